@@ -1,0 +1,113 @@
+//! What a build gives back.
+
+use std::path::PathBuf;
+
+use serde::Serialize;
+
+use crate::{FolderError, ToolError};
+
+/// A bitstream that met every constraint.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Built {
+    /// The bytes of `top.bin`.
+    pub bitstream: Vec<u8>,
+    /// Its timing and size.
+    pub fit: Fit,
+}
+
+/// A placed and routed design's timing and size, by nextpnr's model of the chip.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Fit {
+    /// Every clock, the bit clock first.
+    pub clocks: Vec<ClockResult>,
+    /// The slowest path between each two domains.
+    pub crossings: Vec<Crossing>,
+    /// How much of the chip is used.
+    pub resources: Resources,
+    /// The placer's seed.
+    pub seed: u32,
+}
+
+/// One clock's timing.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct ClockResult {
+    /// `bit_clock`, `pixel_clock` or `oscillator`.
+    pub name: &'static str,
+    /// The rate of its shortest period.
+    pub required_mhz: f64,
+    /// The highest rate at which its logic works.
+    pub achieved_mhz: f64,
+    /// Whether that is enough.
+    pub passed: bool,
+}
+
+/// The slowest path from one clock domain, or from the pins, to another.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Crossing {
+    /// A clock's name, or `pins`.
+    pub from: &'static str,
+    /// A clock's name, or `pins`.
+    pub to: &'static str,
+    /// The path's delay, with that of a divided clock that launches it.
+    pub delay_ns: f64,
+    /// The most it may be; `None` if the design should have no such path.
+    pub budget_ns: Option<f64>,
+    /// Whether it is within a budget.
+    pub passed: bool,
+}
+
+/// How much of the chip is used.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Resources {
+    /// Cells of one LUT4 and one register.
+    pub logic_cells: u32,
+    /// How many the chip has.
+    pub logic_cells_available: u32,
+}
+
+impl Fit {
+    /// One sentence for each constraint that is missed.
+    pub(crate) fn misses(&self) -> Vec<String> {
+        let clocks = self.clocks.iter().filter(|clock| !clock.passed).map(|clock| {
+            format!(
+                "{} reaches {} MHz and needs {}",
+                clock.name, clock.achieved_mhz, clock.required_mhz
+            )
+        });
+        let crossings = self.crossings.iter().filter(|path| !path.passed).map(|path| {
+            let budget =
+                path.budget_ns.map_or("no budget".to_owned(), |ns| format!("a budget of {ns} ns"));
+            format!(
+                "the path from {} to {} takes {} ns and has {budget}",
+                path.from, path.to, path.delay_ns
+            )
+        });
+        clocks.chain(crossings).collect()
+    }
+}
+
+/// Why there is no bitstream.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum BuildError {
+    /// No placement met every constraint.
+    #[error("timing is not met: {}\n  try a slower --pixel-clock; the critical paths are in {}", fit.misses().join("; "), log.display())]
+    #[non_exhaustive]
+    TimingMissed {
+        /// The best placement.
+        fit: Box<Fit>,
+        /// nextpnr's log of it.
+        log: PathBuf,
+    },
+    /// A tool failed.
+    #[error(transparent)]
+    Tool(#[from] ToolError),
+    /// A file could not be written.
+    #[error(transparent)]
+    Folder(#[from] FolderError),
+}

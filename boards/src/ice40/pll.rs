@@ -1,0 +1,79 @@
+//! The PLL's dividers, within the data sheet's limits.
+
+use std::fmt;
+use std::num::NonZeroU8;
+use std::ops::RangeInclusive;
+
+use paneldrive_spec::units::round;
+
+/// Exclusive: a reference a few ppm slow would leave the range from exactly 10 MHz.
+const DETECTOR_ABOVE_MHZ: f64 = 10.0;
+const DETECTOR_MAX_MHZ: f64 = 133.0;
+const VCO_MHZ: RangeInclusive<f64> = 533.0..=1066.0;
+const OUTPUT_MHZ: RangeInclusive<f64> = 16.0..=275.0;
+const BIT_CLOCKS_PER_PIXEL: f64 = 3.5;
+/// The loop filter's setting goes up by one at each of these detector frequencies.
+const FILTER_STEPS_MHZ: [f64; 5] = [17.0, 26.0, 44.0, 66.0, 101.0];
+
+/// Dividers for `SIMPLE` feedback, as they are written in the primitive's parameters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct PllSettings {
+    pub reference_mhz: NonZeroU8,
+    pub divr: u8,
+    pub divf: u8,
+    pub divq: u8,
+}
+
+impl PllSettings {
+    /// Every legal setting, fastest phase detector first, since that has the least jitter.
+    pub fn all(reference_mhz: NonZeroU8) -> impl Iterator<Item = Self> {
+        (0..16)
+            .flat_map(move |divr| {
+                (0..128).flat_map(move |divf| {
+                    (1..=6).map(move |divq| Self { reference_mhz, divr, divf, divq })
+                })
+            })
+            .filter(|pll| {
+                pll.detector_mhz() > DETECTOR_ABOVE_MHZ
+                    && pll.detector_mhz() <= DETECTOR_MAX_MHZ
+                    && VCO_MHZ.contains(&pll.vco_mhz())
+                    && OUTPUT_MHZ.contains(&pll.output_mhz())
+            })
+    }
+
+    pub fn for_pixel_clock(reference_mhz: NonZeroU8, pixel_clock_hz: u64) -> Option<Self> {
+        Self::all(reference_mhz).find(|pll| pll.pixel_clock_hz() == pixel_clock_hz)
+    }
+
+    pub fn output_mhz(&self) -> f64 {
+        self.vco_mhz() / f64::from(1u8 << self.divq)
+    }
+
+    pub fn pixel_clock_hz(&self) -> u64 {
+        (self.output_mhz() * 1e6 / BIT_CLOCKS_PER_PIXEL).round() as u64
+    }
+
+    pub fn filter_range(&self) -> usize {
+        1 + FILTER_STEPS_MHZ.iter().filter(|mhz| self.detector_mhz() >= **mhz).count()
+    }
+
+    fn detector_mhz(&self) -> f64 {
+        f64::from(self.reference_mhz.get()) / f64::from(self.divr + 1)
+    }
+
+    fn vco_mhz(&self) -> f64 {
+        f64::from(self.reference_mhz.get()) * f64::from(self.divf + 1) / f64::from(self.divr + 1)
+    }
+}
+
+impl fmt::Display for PllSettings {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { divr, divf, divq, .. } = self;
+        let [output, vco, rate] =
+            [self.output_mhz(), self.vco_mhz(), 2.0 * self.output_mhz()].map(round);
+        write!(
+            f,
+            "{output} MHz bit clock, {rate} Mb/s a pair (DIVR {divr}, DIVF {divf}, DIVQ {divq}, VCO {vco} MHz)"
+        )
+    }
+}

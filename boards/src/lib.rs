@@ -1,0 +1,30 @@
+//! The boards: their clocks and pins, the wiring to a panel, and the way to a bitstream.
+//!
+//! ```
+//! use paneldrive_boards::Board;
+//! use paneldrive_hdl::Pattern;
+//! use paneldrive_spec::{Overrides, Panel, Plan};
+//!
+//! let board = Board::find("alchitry-cu")?;
+//! let plan = Plan::new(&Panel::find("b133ew01")?, Some(&board), &Overrides::default())?;
+//! assert_eq!(plan.mode().pixel_clock_hz, 69_047_619);
+//! let design = board.design(&plan, Pattern::Bars.source(plan.mode()))?;
+//! assert!(design.verilog.contains("module top("));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod board;
+mod cu;
+mod fit;
+mod flash;
+mod folder;
+mod ice40;
+mod tools;
+mod wiring;
+
+pub use board::{Board, Design, TopError, UnknownBoard};
+pub use fit::{BuildError, Built, ClockResult, Crossing, Fit, Resources};
+pub use flash::{FlashError, Flashed, flash};
+pub use folder::{FolderError, OutputFolder};
+pub use tools::{Tool, ToolError, Toolchain};
+pub use wiring::{Connection, Wiring};

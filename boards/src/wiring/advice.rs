@@ -1,0 +1,76 @@
+//! The warnings and notes that go with a wiring diagram.
+
+use paneldrive_spec::units::Volts;
+use paneldrive_spec::{Limit, Panel, Row};
+
+use super::{BOARD_VOLTS, PULL_DOWN};
+
+/// What the resistor network gives into a 100 ohm panel, by calculation.
+const COMMON_MODE_VOLTS: f64 = 1.24;
+const DIFFERENTIAL_VOLTS: f64 = 0.303;
+
+/// A typical value with no limits is the only value known to be right.
+pub fn suits_board_voltage(row: &Row) -> bool {
+    match (row.min, row.typ, row.max) {
+        (Some(_), _, Some(_)) | (_, None, _) => row.allows(BOARD_VOLTS),
+        (_, Some(typ), _) => typ == BOARD_VOLTS,
+    }
+}
+
+pub fn figures(row: &Row) -> String {
+    match row.typ {
+        Some(typ) if row.min.or(row.max).is_none() => format!("typically {typ} {}", row.unit),
+        _ => row.range(),
+    }
+}
+
+pub fn warnings(panel: &Panel) -> Vec<String> {
+    let led = panel.backlight().led();
+    let mut warnings = vec![match led {
+        Some(_) => "The LED supply is far above 3.3 V. Keep it away from the board and from every other panel pin.".to_owned(),
+        None => "A CCFL inverter makes over 1000 V and can kill. Use an enclosed one that suits the lamp, with an \
+                 active-high 3.3 V enable. Never touch it or the lamp's leads while it has power, and connect nothing \
+                 of it to the board but its enable and ground."
+            .to_owned(),
+    }];
+    warnings.push(format!("Fit every {PULL_DOWN} pull-down. Until the FPGA is configured its pins are pulled up, which would switch the panel on."));
+    let mut check_level = |limit: Option<&Limit<Volts>>, name: &'static str, volts: f64| {
+        if let Some(row) = limit.map(|limit| limit.row(name)).filter(|row| !row.allows(volts)) {
+            warnings.push(format!("This circuit gives {volts} V for {name}, but the panel accepts {}. Change it before use.", row.range()));
+        }
+    };
+    check_level(panel.link().common_mode.as_ref(), "the common mode", COMMON_MODE_VOLTS);
+    check_level(panel.link().differential.as_ref(), "the differential swing", DIFFERENTIAL_VOLTS);
+    check_level(led.and_then(|led| led.logic_high.as_ref()), "a high backlight input", BOARD_VOLTS);
+    warnings
+}
+
+pub fn notes(panel: &Panel, board_advice: &[&str]) -> Vec<String> {
+    let mut notes = vec![format!(
+        "Use 1 % resistors, mounted at the header. By calculation they give a {COMMON_MODE_VOLTS} V common mode and a {} mV swing.",
+        (DIFFERENTIAL_VOLTS * 1e3).round()
+    )];
+    let supply = panel.supply();
+    let currents = [(&supply.current, "running"), (&supply.inrush_current, "at switch-on")];
+    let currents = currents.map(|(limit, when)| {
+        limit.as_ref().map(|limit| format!("{} {when}", figures(&limit.row(""))))
+    });
+    let currents: Vec<String> = currents.into_iter().flatten().collect();
+    notes.push(format!(
+        "The VDD switch must discharge its output in {}. The panel's current is {}.",
+        panel.power().vdd_fall.row("").range(),
+        if currents.is_empty() { "not given".to_owned() } else { currents.join(" and ") }
+    ));
+    notes.push(match panel.connector() {
+        Some(connector) => {
+            let mate = connector.mate.as_ref().map(|mate| format!(" The plug is {mate}.")).unwrap_or_default();
+            format!("Leave the other panel pins open, the EDID ones too. Find pin 1 by checking the ground pins with a meter.{mate}")
+        }
+        None => "The panel file has no [connector] table, so take the pin numbers from the datasheet.".to_owned(),
+    });
+    notes.extend(board_advice.iter().map(|line| (*line).to_owned()));
+    notes.push(
+        "Take any Io shield off the board. This circuit has not been built or measured.".to_owned(),
+    );
+    notes
+}

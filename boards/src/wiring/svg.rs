@@ -1,0 +1,162 @@
+//! The wiring as a schematic: the board on the left, the panel on the right, the parts between.
+
+use maud::{Markup, PreEscaped, html};
+
+use super::{ACROSS, Circuit, Connection, PULL_DOWN, SERIES, TO_GROUND, Wiring};
+
+const WIDTH_PX: i32 = 1060;
+const MARGIN_PX: i32 = 20;
+const BOARD_EDGE_PX: i32 = 290;
+const PANEL_EDGE_PX: i32 = 770;
+const FIRST_WIRE_PX: i32 = 110;
+const PAIR_GAP_PX: i32 = 84;
+const PULL_DOWN_X_PX: i32 = 360;
+const TEXT_PITCH_PX: i32 = 19;
+const TEXT_COLUMNS: usize = 130;
+const STYLE: &str = "text{font:13px sans-serif;fill:#1c2430}.title{font-size:17px;font-weight:bold}\
+    .pin{font-weight:bold}.warning{fill:#b71c1c;font-weight:bold}path{fill:none;stroke:#1c2430;stroke-width:1.5}\
+    rect{stroke:#1c2430;stroke-width:1.5;fill:#fff}.device{fill:#eef3fa}.danger{fill:#fdecec;stroke:#b71c1c}\
+    .paper{stroke:none}circle{fill:#1c2430}";
+
+pub fn draw(wiring: &Wiring) -> String {
+    let mut y_px = FIRST_WIRE_PX;
+    let mut circuits = Vec::new();
+    for circuit in &wiring.circuits {
+        let (markup, height_px) = draw_circuit(circuit, y_px);
+        circuits.push(markup);
+        y_px += height_px;
+    }
+    let device_height_px = y_px - 2 * MARGIN_PX;
+    let classed = wiring
+        .warnings
+        .iter()
+        .map(|text| ("warning", text))
+        .chain(wiring.notes.iter().map(|text| ("note", text)));
+    let mut lines = Vec::new();
+    for (class, text) in classed {
+        y_px += 6;
+        for line in textwrap::wrap(text, TEXT_COLUMNS) {
+            y_px += TEXT_PITCH_PX;
+            lines.push(html! { text class=(class) x=(MARGIN_PX) y=(y_px - 10) { (line) } });
+        }
+    }
+    let height_px = y_px + MARGIN_PX;
+    let picture = html! {
+        svg xmlns="http://www.w3.org/2000/svg" width=(WIDTH_PX) height=(height_px) viewBox={ "0 0 " (WIDTH_PX) " " (height_px) } {
+            title { "Wiring from the " (wiring.board_title) " to " (wiring.panel_title) }
+            style { (PreEscaped(STYLE)) }
+            rect class="paper" width=(WIDTH_PX) height=(height_px) {}
+            (device(MARGIN_PX, BOARD_EDGE_PX, device_height_px, &wiring.board_title, "header pins, not package balls"))
+            (device(PANEL_EDGE_PX, WIDTH_PX - MARGIN_PX, device_height_px, &wiring.panel_title, &wiring.connector_title))
+            @for markup in circuits.iter().chain(&lines) { (markup) }
+        }
+    };
+    picture.into_string() + "\n"
+}
+
+/// The drawing, and the distance to the next circuit's first wire.
+fn draw_circuit(circuit: &Circuit, y_px: i32) -> (Markup, i32) {
+    match circuit {
+        Circuit::Pair { p, n } => (pair(p, n, y_px), PAIR_GAP_PX + 50),
+        Circuit::Switched { supply, enable, rise } => {
+            let enable_px = y_px + 44;
+            let markup = html! {
+                (through(supply, y_px))
+                (start(enable, enable_px))
+                path d={ "M" (BOARD_EDGE_PX) " " (enable_px) "H570V" (y_px) } {}
+                (pull_down(enable_px))
+                (part(480, y_px, "", "load switch", &format!("rises in {rise}")))
+                text x="576" y=(enable_px - 4) { "on" }
+            };
+            (markup, 136)
+        }
+        Circuit::PulledDown(wire) => (html! { (through(wire, y_px)) (pull_down(y_px)) }, 84),
+        Circuit::Inverter(wire) => {
+            let markup = html! {
+                (start(wire, y_px))
+                path d={ "M" (BOARD_EDGE_PX) " " (y_px) "H480M660 " (y_px - 8) "H" (PANEL_EDGE_PX) "M660 " (y_px + 8) "H" (PANEL_EDGE_PX) } {}
+                (pull_down(y_px))
+                (part(480, y_px, "danger", "inverter, own supply", "DANGER: over 1000 V"))
+                text x="432" y=(y_px - 6) { "enable" }
+                text class="warning" x=(PANEL_EDGE_PX + 10) y=(y_px + 4) { "lamp leads: their own plug" }
+            };
+            (markup, 84)
+        }
+        Circuit::Plain(wire) => (through(wire, y_px), 44),
+    }
+}
+
+fn pair(p: &Connection, n: &Connection, p_px: i32) -> Markup {
+    let (middle_px, n_px) = (p_px + PAIR_GAP_PX / 2, p_px + PAIR_GAP_PX);
+    html! {
+        @for (wire, y_px) in [(p, p_px), (n, n_px)] {
+            (through(wire, y_px))
+            rect x="335" y=(y_px - 6) width="40" height="12" {}
+            text x="355" y=(y_px - 11) text-anchor="middle" { (SERIES) }
+            (junction(480, y_px))
+            (junction(620, y_px))
+        }
+        path d={ "M480 " (p_px) "V" (n_px) "M620 " (p_px) "V" (n_px) "M480 " (middle_px) "h-40v6" } {}
+        (junction(480, middle_px))
+        (ground(440, middle_px + 6))
+        (upright_resistor(480, p_px + PAIR_GAP_PX / 4, TO_GROUND))
+        (upright_resistor(480, n_px - PAIR_GAP_PX / 4, TO_GROUND))
+        (upright_resistor(620, middle_px, ACROSS))
+    }
+}
+
+fn device(left_px: i32, right_px: i32, height_px: i32, title: &str, subtitle: &str) -> Markup {
+    html! {
+        rect class="device" x=(left_px) y=(MARGIN_PX) width=(right_px - left_px) height=(height_px) rx="6" {}
+        text class="title" x=(left_px + 10) y="48" { (title) }
+        text x=(left_px + 10) y="68" { (subtitle) }
+    }
+}
+
+fn start(wire: &Connection, y_px: i32) -> Markup {
+    html! {
+        text x=(MARGIN_PX + 10) y=(y_px + 4) { (wire.signal) }
+        text class="pin" x=(BOARD_EDGE_PX - 8) y=(y_px + 4) text-anchor="end" { (wire.from) }
+    }
+}
+
+fn through(wire: &Connection, y_px: i32) -> Markup {
+    html! {
+        (start(wire, y_px))
+        path d={ "M" (BOARD_EDGE_PX) " " (y_px) "H" (PANEL_EDGE_PX) } {}
+        text class="pin" x=(PANEL_EDGE_PX + 8) y=(y_px + 4) { (wire.pins_text()) }
+        text x=(WIDTH_PX - MARGIN_PX - 8) y=(y_px + 4) text-anchor="end" { (wire.to) }
+    }
+}
+
+fn part(left_px: i32, y_px: i32, class: &str, name: &str, detail: &str) -> Markup {
+    html! {
+        rect class=(class) x=(left_px) y=(y_px - 22) width="180" height="44" rx="4" {}
+        text class="pin" x=(left_px + 90) y=(y_px - 4) text-anchor="middle" { (name) }
+        text x=(left_px + 90) y=(y_px + 13) text-anchor="middle" { (detail) }
+    }
+}
+
+fn pull_down(y_px: i32) -> Markup {
+    html! {
+        (junction(PULL_DOWN_X_PX, y_px))
+        path d={ "M" (PULL_DOWN_X_PX) " " (y_px) "v42" } {}
+        (upright_resistor(PULL_DOWN_X_PX, y_px + 21, PULL_DOWN))
+        (ground(PULL_DOWN_X_PX, y_px + 42))
+    }
+}
+
+fn upright_resistor(x_px: i32, middle_px: i32, value: &str) -> Markup {
+    html! {
+        rect x=(x_px - 6) y=(middle_px - 12) width="12" height="24" {}
+        text x=(x_px + 12) y=(middle_px + 4) { (value) }
+    }
+}
+
+fn junction(x_px: i32, y_px: i32) -> Markup {
+    html! { circle cx=(x_px) cy=(y_px) r="3" {} }
+}
+
+fn ground(x_px: i32, y_px: i32) -> Markup {
+    html! { path d={ "M" (x_px - 9) " " (y_px) "h18m-15 4h12m-9 4h6" } {} }
+}

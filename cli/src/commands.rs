@@ -1,0 +1,11 @@
+//! One module for each command.
+
+pub mod build;
+pub mod completions;
+pub mod doctor;
+pub mod flash;
+pub mod list;
+mod results;
+pub mod show;
+pub mod sim;
+pub mod wiring;

@@ -1,0 +1,57 @@
+//! `panels` and `boards`.
+
+use paneldrive_boards::Board;
+use paneldrive_sim::Table;
+use paneldrive_spec::{BoardLimits, Overrides, Panel, Plan};
+use serde_json::json;
+
+use crate::output::Output;
+use crate::tables::cell;
+
+fn drives(board: &Board, panel: &Panel) -> bool {
+    Plan::new(panel, Some(board), &Overrides::default()).is_ok()
+}
+
+pub fn panels(output: &mut Output) {
+    let describe = |panel: &Panel| {
+        let mode = panel.typical_mode();
+        let (width_px, height_px) = (mode.horizontal.active, mode.vertical.active);
+        let backlight = if panel.backlight().led().is_some() { "led" } else { "ccfl" };
+        let boards: Vec<_> =
+            Board::all().iter().filter(|board| drives(board, panel)).map(Board::name).collect();
+        let row = [
+            panel.short_name(),
+            format!("{} {}", cell(panel.maker()), panel.name()),
+            format!("{width_px}x{height_px}"),
+            backlight.to_uppercase(),
+            boards.join(", "),
+        ];
+        let value = json!({
+            "name": panel.short_name(), "model": panel.name(), "maker": panel.maker(), "link": panel.link().kind,
+            "h_active": width_px, "v_active": height_px, "backlight": backlight, "boards": boards,
+        });
+        (row, value)
+    };
+    let (rows, values): (Vec<_>, Vec<_>) = Panel::built_in().iter().map(describe).unzip();
+    output.table(&Table::new(["name", "model", "size", "backlight", "boards"], rows));
+    output.set_json(values.into());
+}
+
+pub fn boards(output: &mut Output) {
+    let panels = Panel::built_in();
+    let describe = |board: &Board| {
+        let names: Vec<_> =
+            panels.iter().filter(|panel| drives(board, panel)).map(Panel::short_name).collect();
+        let rating = format!("{} Mb/s", board.rated_pair_mbps());
+        let row = [board.name(), board.title(), board.chip(), &rating, &names.join(", ")]
+            .map(str::to_owned);
+        let value = json!({
+            "name": board.name(), "title": board.title(), "chip": board.chip(),
+            "rated_pair_mbps": board.rated_pair_mbps(), "panels": names,
+        });
+        (row, value)
+    };
+    let (rows, values): (Vec<_>, Vec<_>) = Board::all().iter().map(describe).unzip();
+    output.table(&Table::new(["name", "board", "FPGA", "pair rating", "panels"], rows));
+    output.set_json(values.into());
+}

@@ -1,0 +1,56 @@
+//! `wiring`.
+
+use std::path::{Path, PathBuf};
+
+use paneldrive_boards::{Board, Connection, Wiring};
+use paneldrive_sim::Table;
+use paneldrive_spec::{BoardLimits, Panel};
+use serde_json::json;
+
+use super::results::{default_folder, in_folder, say_written};
+use crate::failure::Failure;
+use crate::output::Output;
+use crate::tables::cell;
+
+pub const DIAGRAM: &str = "wiring.svg";
+
+pub fn run(
+    panel: &Path,
+    board: Board,
+    out: Option<PathBuf>,
+    output: &mut Output,
+) -> Result<(), Failure> {
+    let panel = Panel::find(panel)?;
+    let wiring = Wiring::new(&panel, &board);
+    let cells = |wire: &Connection| {
+        [
+            wire.signal.clone(),
+            wire.from.clone(),
+            cell(wire.ball),
+            wire.parts.clone(),
+            wire.to.clone(),
+            wire.pins_text(),
+        ]
+    };
+    output.line(format_args!("{} to {}", board.title(), panel.name()));
+    output.section(&Table::new(
+        ["signal", "header pin", "ball", "through", "to", "connector"],
+        wiring.connections().into_iter().map(cells),
+    ));
+    output.notes(wiring.warnings().iter().map(|warning| format!("WARNING: {warning}")));
+    output.notes(wiring.notes());
+
+    in_folder(&out.unwrap_or_else(|| default_folder(&panel, board.name())), |folder| {
+        let diagram = folder.write(DIAGRAM, wiring.to_svg().as_bytes())?;
+        say_written(output, folder, DIAGRAM);
+        output.set_json(json!({
+            "panel": panel.name(),
+            "board": board.name(),
+            "connections": wiring.connections(),
+            "warnings": wiring.warnings(),
+            "notes": wiring.notes(),
+            "diagram": diagram.to_string_lossy(),
+        }));
+        Ok(())
+    })
+}

@@ -1,0 +1,47 @@
+//! Which exit status each error gets.
+
+use std::fmt::Display;
+
+use paneldrive_boards::{BuildError, FlashError, FolderError, ToolError, TopError};
+use paneldrive_hdl::DesignError;
+use paneldrive_spec::{PanelError, PlanError};
+
+#[derive(Clone, Copy)]
+pub enum Status {
+    Violation = 1,
+    BadInput = 2,
+    OutsideFailure = 3,
+}
+
+pub struct Failure {
+    pub status: Status,
+    pub message: String,
+}
+
+impl Failure {
+    pub fn new(status: Status, message: impl Display) -> Self {
+        Self { status, message: message.to_string() }
+    }
+}
+
+macro_rules! exit_statuses {
+    ($($error:ty { $($pattern:pat => $status:ident),+ })+) => {$(
+        impl From<$error> for Failure {
+            fn from(error: $error) -> Self {
+                let status = match &error { $($pattern => Status::$status),+ };
+                Self::new(status, error)
+            }
+        }
+    )+};
+}
+
+exit_statuses! {
+    PanelError { _ => BadInput }
+    PlanError { PlanError::OutsideLimit { .. } => Violation, _ => BadInput }
+    DesignError { _ => BadInput }
+    TopError { _ => BadInput }
+    FolderError { _ => BadInput }
+    ToolError { _ => OutsideFailure }
+    BuildError { BuildError::TimingMissed { .. } => Violation, BuildError::Folder(_) => BadInput, _ => OutsideFailure }
+    FlashError { FlashError::NoBitstream { .. } | FlashError::Folder(_) => BadInput, _ => OutsideFailure }
+}

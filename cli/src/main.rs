@@ -1,0 +1,38 @@
+//! The `paneldrive` program: arguments and printing.
+
+mod arguments;
+mod commands;
+mod failure;
+mod output;
+mod progress;
+mod tables;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use arguments::{Arguments, Command};
+use failure::Failure;
+use output::Output;
+
+fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let mut output = Output::new(arguments.json);
+    let result = run(arguments.command, &mut output);
+    output.finish(result)
+}
+
+fn run(command: Command, output: &mut Output) -> Result<(), Failure> {
+    match command {
+        Command::Panels => commands::list::panels(output),
+        Command::Boards => commands::list::boards(output),
+        Command::Show { plan, board } => commands::show::run(&plan, board, output)?,
+        Command::Sim(arguments) => commands::sim::run(&arguments, output)?,
+        Command::Build(arguments) => commands::build::run(&arguments, output)?,
+        Command::Flash { folder } => commands::flash::run(&folder, output)?,
+        Command::Wiring { panel, board, out } => commands::wiring::run(&panel, board, out, output)?,
+        Command::Doctor { install_tools } => commands::doctor::run(install_tools, output)?,
+        Command::Completions { shell } => commands::completions::run(shell, output),
+    }
+    Ok(())
+}

@@ -1,0 +1,97 @@
+//! Printing: text for people, or one JSON value.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use paneldrive_sim::Table;
+use paneldrive_spec::Text;
+use serde_json::{Value, json};
+
+use crate::failure::{Failure, Status};
+
+const TEXT_COLUMNS: usize = 100;
+
+/// A command gives both forms, and only the one that was asked for is printed.
+pub struct Output {
+    is_json: bool,
+    value: Value,
+    write_error: Option<io::Error>,
+}
+
+impl Output {
+    pub fn new(is_json: bool) -> Self {
+        Self { is_json, value: Value::Null, write_error: None }
+    }
+
+    pub fn line(&mut self, text: impl Display) {
+        if !self.is_json {
+            self.print(text);
+        }
+    }
+
+    /// After a blank line, unless there are none.
+    pub fn notes(&mut self, notes: impl IntoIterator<Item = impl Display>) {
+        let options =
+            textwrap::Options::new(TEXT_COLUMNS).initial_indent("- ").subsequent_indent("  ");
+        for (index, note) in notes.into_iter().enumerate() {
+            let gap = if index == 0 { "\n" } else { "" };
+            self.line(format_args!("{gap}{}", textwrap::fill(&note.to_string(), &options)));
+        }
+    }
+
+    pub fn table(&mut self, table: &Table) {
+        let mut text = comfy_table::Table::new();
+        text.load_preset(comfy_table::presets::NOTHING)
+            .set_header(&table.header)
+            .add_rows(&table.rows);
+        text.column_iter_mut().for_each(|column| _ = column.set_padding((0, 2)));
+        self.line(text.trim_fmt());
+    }
+
+    /// A table after a blank line.
+    pub fn section(&mut self, table: &Table) {
+        self.line("");
+        self.table(table);
+    }
+
+    pub fn set_json(&mut self, value: Value) {
+        self.value = value;
+    }
+
+    pub fn finish(mut self, result: Result<(), Failure>) -> ExitCode {
+        if self.is_json {
+            let mut value = std::mem::take(&mut self.value);
+            if let Err(failure) = &result {
+                value["error"] = json!(failure.message);
+            }
+            self.print(format_args!("{value:#}"));
+        }
+        // A closed pipe only means that the reader has seen enough.
+        let write_error =
+            self.write_error.filter(|error| error.kind() != io::ErrorKind::BrokenPipe);
+        let unwritten = write_error.map(|error| {
+            Failure::new(Status::OutsideFailure, format!("cannot write the output: {error}"))
+        });
+        match result.err().or(unwritten) {
+            None => ExitCode::SUCCESS,
+            Some(failure) => {
+                tell(&format!("error: {}", failure.message));
+                ExitCode::from(failure.status as u8)
+            }
+        }
+    }
+
+    fn print(&mut self, text: impl Display) {
+        if self.write_error.is_none() {
+            self.write_error = writeln!(io::stdout(), "{text}").err();
+        }
+    }
+}
+
+/// Writes to stderr. Paths can hold escape codes too, so every line is made plain.
+pub fn tell(message: &str) {
+    for line in message.lines() {
+        let _ = writeln!(io::stderr(), "{}", Text::new(line));
+    }
+}

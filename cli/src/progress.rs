@@ -1,0 +1,30 @@
+//! Progress on stderr. It is drawn only on a terminal, and cleared when dropped.
+
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+const BAR_STEPS: u64 = 1000;
+
+fn styled(bar: ProgressBar, template: &str, message: &str) -> ProgressBar {
+    let style = ProgressStyle::with_template(template).expect("the templates are fixed");
+    let bar = bar
+        .with_style(style)
+        .with_message(message.to_owned())
+        .with_finish(ProgressFinish::AndClear);
+    bar.enable_steady_tick(Duration::from_millis(200));
+    bar
+}
+
+/// Takes the share of the work that is done.
+pub fn bar(message: &str) -> impl FnMut(f64) + use<> {
+    let bar =
+        styled(ProgressBar::new(BAR_STEPS), "{msg} {bar:40} {percent:>3}% {elapsed}", message);
+    move |share| bar.set_position((share * BAR_STEPS as f64) as u64)
+}
+
+/// Takes the name of each step, for work whose length is unknown.
+pub fn spinner(message: &str) -> impl FnMut(&str) + use<> {
+    let spinner = styled(ProgressBar::new_spinner(), "{spinner} {msg} {elapsed}", message);
+    move |step| spinner.set_message(step.to_owned())
+}

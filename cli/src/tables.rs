@@ -1,0 +1,85 @@
+//! Plans and fits as text, for both the terminal and the report page.
+
+use paneldrive_boards::{Board, Fit};
+use paneldrive_sim::Table;
+use paneldrive_spec::units::round;
+use paneldrive_spec::{Axis, BoardLimits, ModeSource, Plan};
+
+use crate::failure::Failure;
+
+/// Empty for no value.
+pub fn cell(value: Option<impl ToString>) -> String {
+    value.map(|value| value.to_string()).unwrap_or_default()
+}
+
+pub fn plan_summary(plan: &Plan, board: Option<&Board>) -> Result<Vec<String>, Failure> {
+    let mode = plan.mode();
+    let source = if plan.mode_source() == ModeSource::Edid { "EDID" } else { "typical" };
+    let parts = |axis: Axis| {
+        format!(
+            "{} + {} + {} + {} = {}",
+            axis.active,
+            axis.front_porch,
+            axis.sync,
+            axis.back_porch,
+            axis.period()
+        )
+    };
+    let mut lines = vec![
+        format!(
+            "{}x{} at {:.2} Hz, pixel clock {} MHz, from the {source} mode",
+            mode.horizontal.active,
+            mode.vertical.active,
+            mode.frame_rate_hz(),
+            round(mode.pixel_clock_mhz())
+        ),
+        format!(
+            "Active + front porch + sync + back porch: {} clocks, {} lines",
+            parts(mode.horizontal),
+            parts(mode.vertical)
+        ),
+    ];
+    if let Some(board) = board {
+        lines.push(format!("{}: {}", board.title(), board.describe_pll(plan)?));
+    }
+    lines.extend_from_slice(plan.notes());
+    Ok(lines)
+}
+
+/// Each table with its title.
+pub fn fit_tables(fit: &Fit) -> [(&'static str, Table); 3] {
+    let verdict = |passed: bool| if passed { "pass" } else { "FAIL" }.to_owned();
+    let clocks = fit.clocks.iter().map(|clock| {
+        [
+            clock.name.to_owned(),
+            clock.required_mhz.to_string(),
+            clock.achieved_mhz.to_string(),
+            verdict(clock.passed),
+        ]
+    });
+    let crossings = fit.crossings.iter().map(|path| {
+        [
+            path.from.to_owned(),
+            path.to.to_owned(),
+            path.delay_ns.to_string(),
+            cell(path.budget_ns),
+            verdict(path.passed),
+        ]
+    });
+    let cells = [
+        "logic cells".to_owned(),
+        fit.resources.logic_cells.to_string(),
+        fit.resources.logic_cells_available.to_string(),
+    ];
+    [
+        (
+            "Clocks, by nextpnr",
+            Table::new(["clock", "required MHz", "achieved MHz", "verdict"], clocks),
+        ),
+        (
+            "Paths between clock domains",
+            Table::new(["from", "to", "delay ns", "budget ns", "verdict"], crossings),
+        ),
+        ("Size", Table::new(["resource", "used", "available"], [cells])),
+    ]
+}

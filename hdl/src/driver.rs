@@ -1,0 +1,148 @@
+//! The whole design: three clock domains and the wires between them.
+
+use paneldrive_spec::Plan;
+use rust_hdl::prelude::*;
+
+use crate::PixelSource;
+use crate::lvds::{Legs, Packer, Serializer};
+use crate::power::{PowerControl, TimeBase};
+use crate::source::SourceSlot;
+use crate::video::Video;
+
+/// Why a design cannot be made from a pixel source.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum DesignError {
+    /// The source declares more latency than the design can match.
+    #[error(
+        "the pixel source has a latency of {latency_clocks} clocks; shorten it to {limit_clocks} or fewer"
+    )]
+    #[non_exhaustive]
+    SourceTooSlow {
+        /// What the source declared.
+        latency_clocks: usize,
+        /// The most that is allowed.
+        limit_clocks: usize,
+    },
+    /// The source's port has another name.
+    #[error("the pixel source has no field named `port`; give its PixelPort that name")]
+    PortMisnamed,
+    /// rust-hdl's own checks found a fault.
+    #[error("the design is miswired; drive every signal, and break loops with a DFF: {0}")]
+    Miswired(String),
+}
+
+/// Drives one LVDS panel. A board adds a PLL, a clock buffer and DDR pads.
+#[derive(LogicBlock)]
+pub struct PanelDriver {
+    /// The board's free-running clock, at the plan's `oscillator_mhz`.
+    pub oscillator: Signal<In, Clock>,
+    /// From the PLL, at 3.5 times the pixel rate.
+    pub bit_clock: Signal<In, Clock>,
+    /// From the PLL, at any time.
+    pub pll_locked: Signal<In, Bit>,
+    /// The bit clock divided by 3 and 4 by turns.
+    pub divided_clock: Signal<Out, Clock>,
+    /// `divided_clock` again, through a clock buffer. Its logic must meet 3 bit clocks.
+    pub pixel_clock: Signal<In, Clock>,
+    /// High to have the panel on. In the oscillator's domain; it may change at any moment.
+    pub power_request: Signal<In, Bit>,
+
+    /// For the DDR pads.
+    pub legs: Signal<Out, Legs>,
+    /// The pads' output enable, which must not wait for the bit clock: if that stops, their
+    /// registers keep their last levels, and only letting go brings the lines low.
+    pub pads_enabled: Signal<Out, Bit>,
+    /// Switches the panel's logic supply on.
+    pub vdd_en: Signal<Out, Bit>,
+    /// Switches the LED supply on. Always low for a CCFL panel.
+    pub vled_en: Signal<Out, Bit>,
+    /// The LED driver's PWM. Always low for a CCFL panel.
+    pub bl_pwm: Signal<Out, Bit>,
+    /// Enables the LED driver or the inverter.
+    pub bl_en: Signal<Out, Bit>,
+
+    /// High for one oscillator clock in each microsecond.
+    pub tick: Signal<Out, Bit>,
+    /// The sequencer is asking for video.
+    pub video_wanted: Signal<Out, Bit>,
+    /// Video is being sent. In the pixel clock's domain.
+    pub video_running: Signal<Out, Bit>,
+    /// The clock failed under video, and the backlight has not been on since.
+    pub fault: Signal<Out, Bit>,
+
+    pub(crate) time_base: TimeBase,
+    pub(crate) power: PowerControl,
+    pub(crate) video: Video,
+    pub(crate) packer: Packer,
+    pub(crate) serializer: Serializer,
+}
+
+impl PanelDriver {
+    /// The design that carries out `plan` and shows `source`.
+    ///
+    /// # Errors
+    /// If `source` does not keep to the [`PixelSource`] contract.
+    pub fn new(plan: &Plan, source: Box<dyn PixelSource>) -> Result<Self, DesignError> {
+        Ok(Self {
+            oscillator: Signal::default(),
+            bit_clock: Signal::default(),
+            pll_locked: Signal::default(),
+            divided_clock: Signal::default(),
+            pixel_clock: Signal::default(),
+            power_request: Signal::default(),
+            legs: Signal::default(),
+            pads_enabled: Signal::default(),
+            vdd_en: Signal::default(),
+            vled_en: Signal::default(),
+            bl_pwm: Signal::default(),
+            bl_en: Signal::default(),
+            tick: Signal::default(),
+            video_wanted: Signal::default(),
+            video_running: Signal::default(),
+            fault: Signal::default(),
+            time_base: TimeBase::new(plan.oscillator_mhz()),
+            power: PowerControl::new(plan),
+            video: Video::new(plan.mode(), SourceSlot::new(source)?),
+            packer: Packer::default(),
+            serializer: Serializer::default(),
+        })
+    }
+}
+
+impl Logic for PanelDriver {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, oscillator, time_base, power);
+        self.power.tick.next = self.time_base.tick.val();
+        self.power.request.next = self.power_request.val();
+        self.power.pll_locked.next = self.pll_locked.val();
+        self.power.video_running.next = self.video.framing.val().running;
+
+        clock!(self, pixel_clock, video);
+        self.video.run.next = self.power.video_wanted.val();
+        self.video.clock_good.next = self.power.clock_good.val();
+        self.packer.framing.next = self.video.framing.val();
+        self.packer.red.next = self.video.red.val();
+        self.packer.green.next = self.video.green.val();
+        self.packer.blue.next = self.video.blue.val();
+
+        clock!(self, bit_clock, serializer);
+        self.serializer.link_on.next = self.video.framing.val().running;
+        for slot in 0..self.packer.slots.len() {
+            self.serializer.slots[slot].next = self.packer.slots[slot].val();
+        }
+        self.legs.next = self.serializer.legs.val();
+        self.divided_clock.next = self.serializer.pixel_clock.val();
+
+        self.pads_enabled.next = self.power.clock_good.val();
+        self.vdd_en.next = self.power.vdd_en.val();
+        self.vled_en.next = self.power.vled_en.val();
+        self.bl_pwm.next = self.power.bl_pwm.val();
+        self.bl_en.next = self.power.bl_en.val();
+        self.tick.next = self.time_base.tick.val();
+        self.video_wanted.next = self.power.video_wanted.val();
+        self.video_running.next = self.video.framing.val().running;
+        self.fault.next = self.power.fault.val();
+    }
+}

@@ -1,0 +1,111 @@
+//! The oscillator's domain: everything that must keep working when the PLL does not.
+
+mod clock_guard;
+mod pwm;
+mod sequencer;
+mod step;
+mod time_base;
+
+use paneldrive_spec::Plan;
+use rust_hdl::prelude::*;
+
+use clock_guard::ClockGuard;
+use pwm::BacklightPwm;
+use sequencer::Sequencer;
+pub use time_base::TimeBase;
+
+/// The ports mean what they do on [`PanelDriver`](crate::PanelDriver).
+#[derive(LogicBlock)]
+pub struct PowerControl {
+    pub clock: Signal<In, Clock>,
+    pub tick: Signal<In, Bit>,
+    pub request: Signal<In, Bit>,
+    pub pll_locked: Signal<In, Bit>,
+    /// From the pixel clock's domain.
+    pub video_running: Signal<In, Bit>,
+    pub video_wanted: Signal<Out, Bit>,
+    pub clock_good: Signal<Out, Bit>,
+    pub vdd_en: Signal<Out, Bit>,
+    pub vled_en: Signal<Out, Bit>,
+    pub bl_pwm: Signal<Out, Bit>,
+    pub bl_en: Signal<Out, Bit>,
+    pub fault: Signal<Out, Bit>,
+
+    locked_sync: BitSynchronizer,
+    running_sync: BitSynchronizer,
+    guard: ClockGuard,
+    sequencer: Sequencer,
+    pwm: BacklightPwm,
+    /// The three backlight pins share one stage of registers, so a fault drops them together.
+    vled_pin: DFF<Bit>,
+    pwm_pin: DFF<Bit>,
+    enable_pin: DFF<Bit>,
+    has_led: Constant<Bit>,
+    high_us: Constant<Bits<16>>,
+}
+
+impl PowerControl {
+    pub fn new(plan: &Plan) -> Self {
+        Self {
+            clock: Signal::default(),
+            tick: Signal::default(),
+            request: Signal::default(),
+            pll_locked: Signal::default(),
+            video_running: Signal::default(),
+            video_wanted: Signal::default(),
+            clock_good: Signal::default(),
+            vdd_en: Signal::default(),
+            vled_en: Signal::default(),
+            bl_pwm: Signal::default(),
+            bl_en: Signal::default(),
+            fault: Signal::default(),
+            locked_sync: BitSynchronizer::default(),
+            running_sync: BitSynchronizer::default(),
+            guard: ClockGuard::default(),
+            sequencer: Sequencer::new(plan),
+            pwm: BacklightPwm::new(plan.pwm()),
+            vled_pin: DFF::default(),
+            pwm_pin: DFF::default(),
+            enable_pin: DFF::default(),
+            has_led: Constant::new(plan.pwm().is_some()),
+            high_us: Constant::new(plan.pwm().map_or(0, |pwm| pwm.high_us).to_bits()),
+        }
+    }
+}
+
+impl Logic for PowerControl {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, vled_pin, pwm_pin, enable_pin);
+        clock!(self, clock, locked_sync, running_sync, guard, sequencer, pwm);
+        self.locked_sync.sig_in.next = self.pll_locked.val();
+        self.running_sync.sig_in.next = self.video_running.val();
+
+        self.guard.tick.next = self.tick.val();
+        self.guard.pll_locked.next = self.locked_sync.sig_out.val();
+        self.guard.video_running.next = self.running_sync.sig_out.val();
+        self.guard.video_stalled.next = self.sequencer.video_stalled.val();
+
+        self.sequencer.tick.next = self.tick.val();
+        self.sequencer.request.next = self.request.val();
+        self.sequencer.clock_good.next = self.guard.clock_good.val();
+        self.sequencer.video_running.next = self.running_sync.sig_out.val();
+
+        self.pwm.tick.next = self.tick.val();
+        self.pwm.run.next = self.sequencer.switches.val().pwm;
+        self.pwm.high_us.next = self.high_us.val();
+
+        self.vled_pin.d.next = self.has_led.val() & self.sequencer.switches.val().vled;
+        self.pwm_pin.d.next =
+            self.has_led.val() & self.sequencer.switches.val().vled & self.pwm.level.val();
+        self.enable_pin.d.next = self.sequencer.switches.val().backlight;
+
+        self.video_wanted.next = self.sequencer.switches.val().video;
+        self.clock_good.next = self.guard.clock_good.val();
+        self.vdd_en.next = self.sequencer.switches.val().vdd;
+        self.vled_en.next = self.vled_pin.q.val();
+        self.bl_pwm.next = self.pwm_pin.q.val();
+        self.bl_en.next = self.enable_pin.q.val();
+        self.fault.next = self.sequencer.fault.val();
+    }
+}

@@ -1,0 +1,36 @@
+//! Deciding whether the PLL's clocks can be trusted.
+
+use rust_hdl::prelude::*;
+
+#[derive(LogicBlock, Default)]
+pub struct ClockGuard {
+    pub clock: Signal<In, Clock>,
+    pub tick: Signal<In, Bit>,
+    pub pll_locked: Signal<In, Bit>,
+    pub video_running: Signal<In, Bit>,
+    /// Video did not answer, so its clock is dead whatever the PLL says.
+    pub video_stalled: Signal<In, Bit>,
+    /// Falls one clock after lock is lost. Rises after 64 us of lock with video at rest, by
+    /// when the serializer and the pads hold only zeros.
+    pub clock_good: Signal<Out, Bit>,
+
+    steady_us: DFF<Bits<7>>,
+}
+
+impl Logic for ClockGuard {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, steady_us);
+        self.clock_good.next = self.steady_us.q.val().get_bit(6);
+
+        if self.tick.val() & !self.clock_good.val() {
+            self.steady_us.d.next = self.steady_us.q.val() + 1;
+        }
+        if !self.pll_locked.val()
+            | self.video_stalled.val()
+            | (self.video_running.val() & !self.clock_good.val())
+        {
+            self.steady_us.d.next = 0.into();
+        }
+    }
+}

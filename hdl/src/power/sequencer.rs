@@ -1,0 +1,147 @@
+//! The power sequencer.
+
+use paneldrive_spec::Plan;
+use rust_hdl::prelude::*;
+
+use super::step::{Step, StepTable, Switches};
+
+/// Climbs the steps while power is asked for, and turns back only when a step's wait is over.
+/// Once on the way down it goes all the way, through the off time.
+#[derive(LogicBlock)]
+pub struct Sequencer {
+    pub clock: Signal<In, Clock>,
+    pub tick: Signal<In, Bit>,
+    pub request: Signal<In, Bit>,
+    /// If this falls, everything but VDD goes off at once.
+    pub clock_good: Signal<In, Bit>,
+    /// The answer to `switches.video`.
+    pub video_running: Signal<In, Bit>,
+    /// Straight from registers, so free of glitches.
+    pub switches: Signal<Out, Switches>,
+    /// High when video has not answered in time.
+    pub video_stalled: Signal<Out, Bit>,
+    /// Set when the clock fails under video, and cleared when the backlight next comes on.
+    pub fault: Signal<Out, Bit>,
+
+    step: DFF<Step>,
+    table: StepTable,
+    /// Counts down past zero, and stops once its top bit is set.
+    timer_us: DFF<Bits<24>>,
+    is_timer_loaded: DFF<Bit>,
+    switched: DFF<Switches>,
+    is_stalled: DFF<Bit>,
+    is_faulted: DFF<Bit>,
+    is_wait_over: Signal<Local, Bit>,
+    is_leaving: Signal<Local, Bit>,
+    successor: Signal<Local, Step>,
+}
+
+impl Sequencer {
+    pub fn new(plan: &Plan) -> Self {
+        Self {
+            clock: Signal::default(),
+            tick: Signal::default(),
+            request: Signal::default(),
+            clock_good: Signal::default(),
+            video_running: Signal::default(),
+            switches: Signal::default(),
+            video_stalled: Signal::default(),
+            fault: Signal::default(),
+            step: DFF::default(),
+            table: StepTable::new(plan),
+            timer_us: DFF::default(),
+            is_timer_loaded: DFF::default(),
+            switched: DFF::default(),
+            is_stalled: DFF::default(),
+            is_faulted: DFF::default(),
+            is_wait_over: Signal::default(),
+            is_leaving: Signal::default(),
+            successor: Signal::default(),
+        }
+    }
+}
+
+impl Logic for Sequencer {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, step, timer_us, is_timer_loaded, switched, is_stalled, is_faulted);
+        self.table.step.next = self.step.q.val();
+        self.is_wait_over.next = self.is_timer_loaded.q.val() & self.timer_us.q.val().get_bit(23);
+        self.is_leaving.next = self.is_wait_over.val();
+        self.is_stalled.d.next = false;
+
+        match self.step.q.val() {
+            Step::VddUp => {
+                self.successor.next = Step::Off;
+                if self.request.val() & self.clock_good.val() {
+                    self.successor.next = Step::VideoStarting;
+                }
+            }
+            Step::VideoStarting => {
+                self.successor.next = Step::VideoUp;
+                self.is_leaving.next = self.video_running.val();
+                self.is_stalled.d.next = self.is_wait_over.val();
+            }
+            Step::VideoUp => {
+                self.successor.next = Step::VideoStopping;
+                if self.request.val() {
+                    self.successor.next = Step::VledUp;
+                }
+            }
+            Step::VledUp => {
+                self.successor.next = Step::VledDown;
+                if self.request.val() {
+                    self.successor.next = Step::PwmUp;
+                }
+            }
+            Step::PwmUp => {
+                self.successor.next = Step::PwmDown;
+                if self.request.val() {
+                    self.successor.next = Step::Lit;
+                }
+            }
+            Step::Lit => {
+                self.successor.next = Step::EnableDown;
+                self.is_leaving.next = !self.request.val();
+                self.is_faulted.d.next = false;
+            }
+            Step::EnableDown => self.successor.next = Step::PwmDown,
+            Step::PwmDown => self.successor.next = Step::VledDown,
+            Step::VledDown => self.successor.next = Step::VideoStopping,
+            Step::VideoStopping => {
+                self.successor.next = Step::VideoDown;
+                self.is_leaving.next = !self.video_running.val();
+                self.is_stalled.d.next = self.is_wait_over.val();
+            }
+            Step::VideoDown => self.successor.next = Step::Off,
+            _ => {
+                self.successor.next = Step::VddUp;
+                self.is_leaving.next =
+                    self.is_wait_over.val() & self.request.val() & self.clock_good.val();
+            }
+        }
+        // Video is already gone, so the wait that remains is the one from its end to VDD.
+        if !self.clock_good.val()
+            & (self.table.switches.val().video | (self.step.q.val() == Step::VideoStopping))
+        {
+            self.successor.next = Step::VideoDown;
+            self.is_leaving.next = true;
+            self.is_faulted.d.next = true;
+        }
+
+        if self.is_leaving.val() {
+            self.step.d.next = self.successor.val();
+        }
+        self.is_timer_loaded.d.next = !self.is_leaving.val();
+        if !self.is_timer_loaded.q.val() {
+            self.timer_us.d.next = self.table.wait_us.val();
+        } else if self.tick.val() & !self.is_wait_over.val() {
+            self.timer_us.d.next = self.timer_us.q.val() - 1;
+        }
+
+        self.switched.d.next = self.table.switches.val();
+        self.switches.next = self.switched.q.val();
+        self.video_stalled.next = self.is_stalled.q.val();
+        self.fault.next = self.is_faulted.q.val();
+    }
+}

@@ -1,0 +1,154 @@
+//! The interface between the design and whatever draws the picture.
+
+use std::ops::{Deref, DerefMut};
+
+use rust_hdl::prelude::*;
+
+use crate::DesignError;
+
+const LONGEST_LATENCY_CLOCKS: usize = 32;
+
+/// The signals of a [`PixelSource`], as the source sees them.
+#[derive(LogicInterface, Default)]
+#[non_exhaustive]
+pub struct PixelPort {
+    /// The pixel clock. One pixel is asked for on each rising edge.
+    pub clock: Signal<In, Clock>,
+    /// High while `x` and `y` are in the picture. It is low for at least two clocks between lines.
+    pub active: Signal<In, Bit>,
+    /// The column, from 0 at the left.
+    pub x: Signal<In, Bits<12>>,
+    /// The row, from 0 at the top.
+    pub y: Signal<In, Bits<12>>,
+    /// Frames since video started, wrapping. It changes only between pictures.
+    pub frame: Signal<In, Bits<16>>,
+    /// The pixel's red. An 18-bit panel shows the top six bits of each colour.
+    pub red: Signal<Out, Bits<8>>,
+    /// The pixel's green.
+    pub green: Signal<Out, Bits<8>>,
+    /// The pixel's blue.
+    pub blue: Signal<Out, Bits<8>>,
+}
+
+/// A rust-hdl block that gives a colour for each position.
+///
+/// ```
+/// use paneldrive_hdl::{PixelPort, PixelSource};
+/// use rust_hdl::prelude::*;
+///
+/// #[derive(LogicBlock, Default)]
+/// struct Gradient {
+///     port: PixelPort,
+/// }
+///
+/// impl Logic for Gradient {
+///     #[hdl_gen]
+///     fn update(&mut self) {
+///         self.port.red.next = bit_cast::<8, 12>(self.port.x.val());
+///         self.port.green.next = bit_cast::<8, 12>(self.port.y.val());
+///         self.port.blue.next = bit_cast::<8, 16>(self.port.frame.val());
+///     }
+/// }
+///
+/// impl PixelSource for Gradient {
+///     fn port(&self) -> &PixelPort { &self.port }
+///     fn port_mut(&mut self) -> &mut PixelPort { &mut self.port }
+///     fn latency_clocks(&self) -> usize { 0 }
+/// }
+/// ```
+pub trait PixelSource: Block + Send {
+    /// The block's port. It must be a field named `port`, because that name reaches the Verilog.
+    fn port(&self) -> &PixelPort;
+
+    /// The same port.
+    fn port_mut(&mut self) -> &mut PixelPort;
+
+    /// The registers between a position and its colour, from 0 to 32.
+    fn latency_clocks(&self) -> usize;
+}
+
+/// Holds any source so that `hdl_gen` code can write `self.source.port.x`. The macro turns that
+/// path into the Verilog name `source$port$x`, and cannot follow a method call.
+pub(crate) struct SourceSlot {
+    pub port: PortOf,
+}
+
+pub(crate) struct PortOf(Box<dyn PixelSource>);
+
+impl SourceSlot {
+    pub fn new(source: Box<dyn PixelSource>) -> Result<Self, DesignError> {
+        let latency_clocks = source.latency_clocks();
+        if latency_clocks > LONGEST_LATENCY_CLOCKS {
+            return Err(DesignError::SourceTooSlow {
+                latency_clocks,
+                limit_clocks: LONGEST_LATENCY_CLOCKS,
+            });
+        }
+        let mut finder = PortFinder::default();
+        source.accept("source", &mut finder);
+        if !finder.is_found {
+            return Err(DesignError::PortMisnamed);
+        }
+        Ok(Self { port: PortOf(source) })
+    }
+
+    pub fn latency_clocks(&self) -> usize {
+        self.port.0.latency_clocks()
+    }
+}
+
+impl Deref for PortOf {
+    type Target = PixelPort;
+
+    fn deref(&self) -> &PixelPort {
+        self.0.port()
+    }
+}
+
+impl DerefMut for PortOf {
+    fn deref_mut(&mut self) -> &mut PixelPort {
+        self.0.port_mut()
+    }
+}
+
+impl Logic for SourceSlot {
+    fn update(&mut self) {}
+}
+
+impl Block for SourceSlot {
+    fn connect_all(&mut self) {
+        self.port.0.connect_all();
+    }
+
+    fn update_all(&mut self) {
+        self.port.0.update_all();
+    }
+
+    fn has_changed(&self) -> bool {
+        self.port.0.has_changed()
+    }
+
+    fn accept(&self, name: &str, probe: &mut dyn Probe) {
+        self.port.0.accept(name, probe);
+    }
+}
+
+#[derive(Default)]
+struct PortFinder {
+    depth: usize,
+    is_found: bool,
+}
+
+impl Probe for PortFinder {
+    fn visit_start_scope(&mut self, _name: &str, _node: &dyn Block) {
+        self.depth += 1;
+    }
+
+    fn visit_start_namespace(&mut self, name: &str, _node: &dyn Block) {
+        self.is_found |= self.depth == 1 && name == "port";
+    }
+
+    fn visit_end_scope(&mut self, _name: &str, _node: &dyn Block) {
+        self.depth -= 1;
+    }
+}

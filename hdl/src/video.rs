@@ -1,0 +1,123 @@
+//! The pixel clock's domain: timing and a pixel source, brought into step.
+
+mod timing;
+
+use paneldrive_spec::Mode;
+use rust_hdl::prelude::*;
+
+use crate::source::SourceSlot;
+use timing::TimingGenerator;
+
+/// The timing signals of one pixel clock, with HS and VS in the mode's polarity.
+#[derive(LogicStruct, Copy, Clone, Debug, Default, PartialEq)]
+pub struct Framing {
+    pub running: Bit,
+    pub de: Bit,
+    pub hs: Bit,
+    pub vs: Bit,
+}
+
+/// Gives one pixel a clock. Every output comes straight from a register.
+#[derive(LogicBlock)]
+pub struct Video {
+    pub clock: Signal<In, Clock>,
+    /// From another clock domain. Video starts and ends on whole frames.
+    pub run: Signal<In, Bit>,
+    /// From another clock domain. While low, video is cut off at once.
+    pub clock_good: Signal<In, Bit>,
+    pub framing: Signal<Out, Framing>,
+    /// Black outside the picture.
+    pub red: Signal<Out, Bits<8>>,
+    pub green: Signal<Out, Bits<8>>,
+    pub blue: Signal<Out, Bits<8>>,
+
+    run_sync: BitSynchronizer,
+    clock_good_sync: BitSynchronizer,
+    timing: TimingGenerator,
+    source: SourceSlot,
+    frame: DFF<Bits<16>>,
+    /// One stage for each of the source's registers, and one for the colour registers here.
+    framing_delay: Vec<DFF<Framing>>,
+    delayed: Signal<Local, Framing>,
+    is_colour_shown: Signal<Local, Bit>,
+    red_out: DFF<Bits<8>>,
+    green_out: DFF<Bits<8>>,
+    blue_out: DFF<Bits<8>>,
+    hs_idle: Constant<Bit>,
+    vs_idle: Constant<Bit>,
+}
+
+impl Video {
+    pub fn new(mode: &Mode, source: SourceSlot) -> Self {
+        Self {
+            clock: Signal::default(),
+            run: Signal::default(),
+            clock_good: Signal::default(),
+            framing: Signal::default(),
+            red: Signal::default(),
+            green: Signal::default(),
+            blue: Signal::default(),
+            run_sync: BitSynchronizer::default(),
+            clock_good_sync: BitSynchronizer::default(),
+            timing: TimingGenerator::new(mode),
+            framing_delay: (0..=source.latency_clocks()).map(|_| DFF::default()).collect(),
+            source,
+            frame: DFF::default(),
+            delayed: Signal::default(),
+            is_colour_shown: Signal::default(),
+            red_out: DFF::default(),
+            green_out: DFF::default(),
+            blue_out: DFF::default(),
+            hs_idle: Constant::new(!mode.horizontal.sync_positive),
+            vs_idle: Constant::new(!mode.vertical.sync_positive),
+        }
+    }
+}
+
+impl Logic for Video {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, frame, red_out, green_out, blue_out);
+        clock!(self, clock, run_sync, clock_good_sync, timing);
+        self.run_sync.sig_in.next = self.run.val();
+        self.clock_good_sync.sig_in.next = self.clock_good.val();
+        self.timing.run.next = self.run_sync.sig_out.val();
+        self.timing.clock_good.next = self.clock_good_sync.sig_out.val();
+
+        if !self.timing.running.val() {
+            self.frame.d.next = 0.into();
+        } else if self.timing.picture_end.val() {
+            self.frame.d.next = self.frame.q.val() + 1;
+        }
+        self.source.port.clock.next = self.clock.val();
+        self.source.port.active.next = self.timing.de.val();
+        self.source.port.x.next = self.timing.x.val();
+        self.source.port.y.next = self.timing.y.val();
+        self.source.port.frame.next = self.frame.q.val();
+
+        self.delayed.next.running = self.timing.running.val();
+        self.delayed.next.de = self.timing.de.val();
+        self.delayed.next.hs = self.timing.hs.val() ^ self.hs_idle.val();
+        self.delayed.next.vs = self.timing.vs.val() ^ self.vs_idle.val();
+        for stage in 0..self.framing_delay.len() {
+            self.framing_delay[stage].clock.next = self.clock.val();
+            self.framing_delay[stage].d.next = self.delayed.val();
+            self.is_colour_shown.next = self.delayed.val().de;
+            self.delayed.next = self.framing_delay[stage].q.val();
+        }
+        self.framing.next = self.delayed.val();
+
+        if self.is_colour_shown.val() {
+            self.red_out.d.next = self.source.port.red.val();
+            self.green_out.d.next = self.source.port.green.val();
+            self.blue_out.d.next = self.source.port.blue.val();
+        } else {
+            self.red_out.d.next = 0.into();
+            self.green_out.d.next = 0.into();
+            self.blue_out.d.next = 0.into();
+        }
+        self.red.next = self.red_out.q.val();
+        self.green.next = self.green_out.q.val();
+        self.blue.next = self.blue_out.q.val();
+    }
+}

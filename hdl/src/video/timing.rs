@@ -1,0 +1,159 @@
+//! DE-mode video timing, with HS and VS.
+
+use paneldrive_spec::{Axis, Mode};
+use rust_hdl::prelude::*;
+
+/// Counts out frames. A run begins at the start of a vertical blanking and ends at the end of
+/// one, so every picture is whole and has blanking on both sides.
+#[derive(LogicBlock)]
+pub struct TimingGenerator {
+    pub clock: Signal<In, Clock>,
+    /// Starts a run at once. Once low, the run ends before the next picture.
+    pub run: Signal<In, Bit>,
+    /// While low the run is cut off, wherever it is.
+    pub clock_good: Signal<In, Bit>,
+    pub running: Signal<Out, Bit>,
+    pub de: Signal<Out, Bit>,
+    /// High during the pulse, whatever the mode's polarity. So is `vs`.
+    pub hs: Signal<Out, Bit>,
+    pub vs: Signal<Out, Bit>,
+    /// The position while `de` is high.
+    pub x: Signal<Out, Bits<12>>,
+    pub y: Signal<Out, Bits<12>>,
+    /// High with a picture's last pixel.
+    pub picture_end: Signal<Out, Bit>,
+
+    is_running: DFF<Bit>,
+    column: DFF<Bits<12>>,
+    row: DFF<Bits<12>>,
+    in_picture_rows: DFF<Bit>,
+    in_de: DFF<Bit>,
+    in_hs: DFF<Bit>,
+    in_vs: DFF<Bit>,
+    is_line_end: Signal<Local, Bit>,
+
+    column_mask: Constant<Bits<12>>,
+    first_column: Constant<Bits<12>>,
+    last_column: Constant<Bits<12>>,
+    column_before_hs: Constant<Bits<12>>,
+    last_hs_column: Constant<Bits<12>>,
+    row_mask: Constant<Bits<12>>,
+    first_row: Constant<Bits<12>>,
+    last_row: Constant<Bits<12>>,
+    vs_start_row: Constant<Bits<12>>,
+    vs_end_row: Constant<Bits<12>>,
+}
+
+/// A counter that runs from minus the blanking to the last active position. One reload value then
+/// serves both for wrapping and for idling, and the count is the position itself.
+struct Counter(Axis);
+
+impl Counter {
+    /// Also the count of the last blank position. Masking lets synthesis drop the unused top bits.
+    fn mask(&self) -> u32 {
+        self.0.period().next_power_of_two() - 1
+    }
+
+    /// The count `position` steps into the blanking, less `early` steps.
+    fn at(&self, position: u32, early: u32) -> Constant<Bits<12>> {
+        let period = self.0.period();
+        let position = (position + period - early) % period;
+        Constant::new((position.wrapping_sub(self.0.blanking()) & self.mask()).to_bits())
+    }
+}
+
+impl TimingGenerator {
+    pub fn new(mode: &Mode) -> Self {
+        let (line, frame) = (mode.horizontal, mode.vertical);
+        let (columns, rows) = (Counter(line), Counter(frame));
+        // VS changes with HS's leading edge, which is decided on the row before if no porch precedes it.
+        let rows_early = u32::from(line.front_porch == 0);
+        Self {
+            clock: Signal::default(),
+            run: Signal::default(),
+            clock_good: Signal::default(),
+            running: Signal::default(),
+            de: Signal::default(),
+            hs: Signal::default(),
+            vs: Signal::default(),
+            x: Signal::default(),
+            y: Signal::default(),
+            picture_end: Signal::default(),
+            is_running: DFF::default(),
+            column: DFF::default(),
+            row: DFF::default(),
+            in_picture_rows: DFF::default(),
+            in_de: DFF::default(),
+            in_hs: DFF::default(),
+            in_vs: DFF::default(),
+            is_line_end: Signal::default(),
+            column_mask: Constant::new(columns.mask().to_bits()),
+            first_column: columns.at(0, 0),
+            last_column: columns.at(0, 1),
+            column_before_hs: columns.at(line.front_porch, 1),
+            last_hs_column: columns.at(line.front_porch + line.sync, 1),
+            row_mask: Constant::new(rows.mask().to_bits()),
+            first_row: rows.at(0, 0),
+            last_row: rows.at(0, 1),
+            vs_start_row: rows.at(frame.front_porch, rows_early),
+            vs_end_row: rows.at(frame.front_porch + frame.sync, rows_early),
+        }
+    }
+}
+
+impl Logic for TimingGenerator {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, is_running, column, row, in_picture_rows, in_de, in_hs, in_vs);
+        self.is_line_end.next = self.column.q.val() == self.last_column.val();
+        self.picture_end.next = self.is_line_end.val() & (self.row.q.val() == self.last_row.val());
+
+        self.column.d.next = (self.column.q.val() + 1) & self.column_mask.val();
+        if self.column.q.val() == self.column_mask.val() {
+            self.in_de.d.next = self.in_picture_rows.q.val();
+        }
+        if self.column.q.val() == self.last_hs_column.val() {
+            self.in_hs.d.next = false;
+        }
+        if self.column.q.val() == self.column_before_hs.val() {
+            self.in_hs.d.next = true;
+            if self.row.q.val() == self.vs_start_row.val() {
+                self.in_vs.d.next = true;
+            }
+            if self.row.q.val() == self.vs_end_row.val() {
+                self.in_vs.d.next = false;
+            }
+        }
+        if self.is_line_end.val() {
+            self.row.d.next = (self.row.q.val() + 1) & self.row_mask.val();
+            if self.row.q.val() == self.row_mask.val() {
+                self.in_picture_rows.d.next = true;
+                self.is_running.d.next = self.run.val();
+            }
+        }
+
+        if self.is_line_end.val() | !self.is_running.q.val() {
+            self.column.d.next = self.first_column.val();
+            self.in_de.d.next = false;
+        }
+        if self.picture_end.val() | !self.is_running.q.val() {
+            self.row.d.next = self.first_row.val();
+            self.in_picture_rows.d.next = false;
+        }
+        if !self.is_running.q.val() {
+            self.in_hs.d.next = false;
+            self.in_vs.d.next = false;
+            self.is_running.d.next = self.run.val();
+        }
+        if !self.clock_good.val() {
+            self.is_running.d.next = false;
+        }
+
+        self.running.next = self.is_running.q.val();
+        self.de.next = self.in_de.q.val();
+        self.hs.next = self.in_hs.q.val();
+        self.vs.next = self.in_vs.q.val();
+        self.x.next = self.column.q.val();
+        self.y.next = self.row.q.val();
+    }
+}

@@ -1,0 +1,32 @@
+//! A virtual panel that sees only pins and time, and an engine that feeds it from the design.
+//!
+//! ```no_run
+//! use paneldrive_hdl::Pattern;
+//! use paneldrive_sim::{Engine, VirtualPanel, expected_picture};
+//! use paneldrive_spec::{Overrides, Panel, Plan};
+//!
+//! let panel = Panel::find("b133ew01")?;
+//! let plan = Plan::new(&panel, None, &Overrides::default())?;
+//! let mut engine = Engine::new(&plan, Pattern::Bars.source(plan.mode()))?;
+//! let mut screen = VirtualPanel::new(&panel);
+//! screen.expect(expected_picture(Pattern::Bars, &panel));
+//! engine.power_cycle(&mut screen, |_| {});
+//! assert!(screen.finish().passed());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod engine;
+mod expected;
+mod panel;
+mod picture;
+mod pins;
+mod report;
+mod waveform;
+
+pub use engine::{Engine, Pace, Pll};
+pub use expected::expected_picture;
+pub use panel::VirtualPanel;
+pub use picture::Picture;
+pub use pins::{Lane, Pair, PinSink, Pins};
+pub use report::{Check, Method, Page, Report, Table, Verdict};
+pub use waveform::Waveform;

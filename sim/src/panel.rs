@@ -1,0 +1,86 @@
+//! The virtual panel. It knows the datasheet and not the plan, and uses nothing from the design.
+
+mod frames;
+mod power_checks;
+mod receiver;
+mod spread;
+pub(crate) mod timeline;
+mod video_checks;
+
+use paneldrive_spec::Panel;
+
+use crate::{PinSink, Pins, Report};
+use frames::Frames;
+use receiver::Receiver;
+pub(crate) use spread::Spread;
+use timeline::Timeline;
+
+/// Watches the pins, rebuilds the picture, and measures every row of the panel's tables.
+pub struct VirtualPanel {
+    panel: Panel,
+    pins: Pins,
+    skipped_fs: u64,
+    receiver: Receiver,
+    frames: Frames,
+    timeline: Timeline,
+}
+
+impl VirtualPanel {
+    /// A panel that may have been on until the moment the FPGA was configured.
+    pub fn new(panel: &Panel) -> Self {
+        let mode = panel.typical_mode();
+        Self {
+            panel: panel.clone(),
+            pins: Pins::default(),
+            skipped_fs: 0,
+            receiver: Receiver::default(),
+            frames: Frames::new(mode.horizontal.active, mode.vertical.active),
+            timeline: Timeline::default(),
+        }
+    }
+
+    /// Adds a check of every pixel of every frame against `colour_at(x, y, frame)`, where `frame`
+    /// counts from the start of video. Only the bits that the link carries are compared.
+    pub fn expect(&mut self, colour_at: impl Fn(u32, u32, u32) -> [u8; 3] + Send + 'static) {
+        self.frames.expected = Some(Box::new(colour_at));
+    }
+
+    /// Judges all that was seen. A row that was never exercised does not pass.
+    pub fn finish(mut self) -> Report {
+        self.timeline.finish();
+        let mut checks = video_checks::of(&self.panel, &self.receiver, &self.frames);
+        checks.extend(power_checks::of(&self.panel, &self.timeline, self.frames.line_fs));
+        Report::new(
+            self.panel,
+            checks,
+            self.frames.whole_frames,
+            self.frames.last_picture,
+            self.timeline,
+        )
+    }
+}
+
+impl PinSink for VirtualPanel {
+    fn observe(&mut self, time_fs: u64, pins: Pins) {
+        self.timeline.observe(time_fs, self.pins, pins);
+        if pins.legs != self.pins.legs {
+            // The link stands still during a skip, so it keeps a time of its own.
+            let link_fs = time_fs.saturating_sub(self.skipped_fs);
+            if pins.legs.are_all_low() {
+                self.receiver.lose_lock();
+                self.frames.end_of_video();
+            } else if let Some(word) = self.receiver.observe(link_fs, pins.legs) {
+                self.frames.push(link_fs, word);
+                if word.de {
+                    self.timeline.saw_pixel(time_fs);
+                }
+            }
+        }
+        self.pins = pins;
+    }
+
+    fn skip(&mut self, from_fs: u64, to_fs: u64) {
+        self.skipped_fs += to_fs.saturating_sub(from_fs);
+        self.timeline.skip(from_fs, to_fs);
+    }
+}

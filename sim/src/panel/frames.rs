@@ -1,0 +1,176 @@
+//! Lines and frames, found from DE alone.
+
+use super::Spread;
+use super::receiver::Word;
+use crate::Picture;
+
+type ColourAt = Box<dyn Fn(u32, u32, u32) -> [u8; 3] + Send>;
+
+/// Everything measured about the video so far, over all its runs.
+#[derive(Default)]
+pub struct Measured {
+    pub h_active_clocks: Spread,
+    pub h_blanking_clocks: Spread,
+    pub h_period_clocks: Spread,
+    pub v_active_lines: Spread,
+    pub v_blanking_lines: Spread,
+    pub v_period_lines: Spread,
+    pub frame_clocks: Spread,
+    pub frame_fs: Spread,
+    pub frame_end_lines: Spread,
+    pub hs_pulses_per_line: Spread,
+    pub vs_pulses_per_frame: Spread,
+    /// In the worst frame.
+    pub wrong_pixels: Option<u64>,
+    pub first_wrong_pixel: Option<String>,
+}
+
+pub struct Frames {
+    pub expected: Option<ColourAt>,
+    pub measured: Measured,
+    /// The latest line's length.
+    pub line_fs: Option<u64>,
+    pub whole_frames: u64,
+    pub last_picture: Option<Picture>,
+    picture: Picture,
+    run: Run,
+}
+
+/// One unbroken stretch of video.
+#[derive(Default)]
+struct Run {
+    previous: Word,
+    now: Mark,
+    line_start: Option<Mark>,
+    frame_start: Mark,
+    de_fell_at_clock: u64,
+    line_clocks: Option<u64>,
+    lines_in_frame: u64,
+    frame_number: u32,
+}
+
+/// Running totals at one moment.
+#[derive(Clone, Copy, Default)]
+struct Mark {
+    clock: u64,
+    time_fs: u64,
+    hs_edges: u64,
+    vs_edges: u64,
+}
+
+impl Frames {
+    pub fn new(width_px: u32, height_px: u32) -> Self {
+        Self {
+            expected: None,
+            measured: Measured::default(),
+            line_fs: None,
+            whole_frames: 0,
+            last_picture: None,
+            picture: Picture::black(width_px, height_px),
+            run: Run::default(),
+        }
+    }
+
+    pub fn push(&mut self, time_fs: u64, word: Word) {
+        let previous = std::mem::replace(&mut self.run.previous, word);
+        let now = &mut self.run.now;
+        now.clock += 1;
+        now.time_fs = time_fs;
+        now.hs_edges += u64::from(word.hs != previous.hs);
+        now.vs_edges += u64::from(word.vs != previous.vs);
+        match (previous.de, word.de) {
+            (false, true) => self.start_line(),
+            (true, false) => self.end_line(),
+            _ => {}
+        }
+        if let Some(start) = self.run.line_start.filter(|_| word.de) {
+            let colour = word.rgb.map(|six_bits| (six_bits << 2) | (six_bits >> 4));
+            self.picture.set(self.run.now.clock - start.clock, self.run.lines_in_frame - 1, colour);
+        }
+    }
+
+    /// A line or a frame that is cut off is measured as far as it got, and so fails its row.
+    pub fn end_of_video(&mut self) {
+        if self.run.previous.de {
+            self.run.now.clock += 1;
+            self.end_line();
+        }
+        if self.run.line_start.is_some() {
+            self.end_picture();
+        }
+        self.run = Run::default();
+    }
+
+    fn start_line(&mut self) {
+        let now = self.run.now;
+        let de_low_clocks = now.clock - self.run.de_fell_at_clock;
+        match (self.run.line_start.replace(now), self.run.line_clocks) {
+            (None, _) => self.run.frame_start = now,
+            (Some(_), Some(line_clocks)) if de_low_clocks > line_clocks => {
+                self.measure_frame(line_clocks as f64, de_low_clocks as f64);
+                self.end_picture();
+                self.run.frame_start = now;
+            }
+            (Some(start), _) => {
+                self.run.line_clocks = Some(now.clock - start.clock);
+                self.line_fs = Some(now.time_fs - start.time_fs);
+                self.measured.h_period_clocks.add((now.clock - start.clock) as f64);
+                self.measured.h_blanking_clocks.add(de_low_clocks as f64);
+                self.measured.hs_pulses_per_line.add((now.hs_edges - start.hs_edges) as f64 / 2.0);
+            }
+        }
+        self.run.lines_in_frame += 1;
+    }
+
+    fn end_line(&mut self) {
+        self.run.de_fell_at_clock = self.run.now.clock;
+        if let Some(start) = self.run.line_start {
+            self.measured.h_active_clocks.add((self.run.now.clock - start.clock) as f64);
+        }
+    }
+
+    fn measure_frame(&mut self, line_clocks: f64, de_low_clocks: f64) {
+        let (start, now, measured) = (self.run.frame_start, self.run.now, &mut self.measured);
+        let frame_clocks = (now.clock - start.clock) as f64;
+        measured.frame_clocks.add(frame_clocks);
+        measured.frame_fs.add((now.time_fs - start.time_fs) as f64);
+        measured.v_period_lines.add(frame_clocks / line_clocks);
+        measured.v_blanking_lines.add(frame_clocks / line_clocks - self.run.lines_in_frame as f64);
+        measured.frame_end_lines.add(de_low_clocks / line_clocks);
+        measured.vs_pulses_per_frame.add((now.vs_edges - start.vs_edges) as f64 / 2.0);
+    }
+
+    fn end_picture(&mut self) {
+        let lines = std::mem::take(&mut self.run.lines_in_frame);
+        self.measured.v_active_lines.add(lines as f64);
+        self.compare_picture();
+        self.run.frame_number = self.run.frame_number.wrapping_add(1);
+
+        let black = Picture::black(self.picture.width_px(), self.picture.height_px());
+        let picture = std::mem::replace(&mut self.picture, black);
+        let is_whole = lines == u64::from(picture.height_px());
+        if is_whole || self.whole_frames == 0 {
+            self.last_picture = Some(picture);
+        }
+        self.whole_frames += u64::from(is_whole);
+    }
+
+    fn compare_picture(&mut self) {
+        let Some(colour_at) = &self.expected else { return };
+        let frame = self.run.frame_number;
+        let mut wrong_pixels = 0;
+        for (y, row) in (0..).zip(self.picture.pixels().chunks(self.picture.width_px() as usize)) {
+            for (x, shown) in (0..).zip(row) {
+                let [got, wanted] =
+                    [*shown, colour_at(x, y, frame)].map(|colour| colour.map(|level| level >> 2));
+                if got != wanted {
+                    wrong_pixels += 1;
+                    self.measured.first_wrong_pixel.get_or_insert_with(|| {
+                        format!("first at ({x}, {y}) in frame {frame}: {got:?} for {wanted:?}, in six bits a colour")
+                    });
+                }
+            }
+        }
+        self.measured.wrong_pixels = self.measured.wrong_pixels.max(Some(wrong_pixels));
+    }
+}

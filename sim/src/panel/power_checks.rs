@@ -1,0 +1,221 @@
+//! The rows of the power table, each at the fastest and the slowest legal supply ramp.
+
+use paneldrive_spec::units::Milliseconds;
+use paneldrive_spec::{Led, LedPower, Limit, Panel, Row};
+
+use super::Spread;
+use super::timeline::{Span, Timeline};
+use crate::pins::FS_PER_MS;
+use crate::report::Arrow;
+use crate::{Check, Method};
+
+/// From one moment to another, which is earlier if the order was wrong.
+type Gap = (u64, u64);
+
+/// Video starts somewhere between the first high leg and the first pixel, and ends likewise. Both
+/// readings are measured, so a row passes only if it passes either way.
+#[derive(Clone, Copy)]
+struct Video {
+    link: Span,
+    pixels: Span,
+}
+
+pub fn of(panel: &Panel, timeline: &Timeline, line_fs: Option<u64>) -> Vec<Check> {
+    let power = panel.power();
+    let videos: Vec<Video> = timeline
+        .pictures
+        .iter()
+        .map(|&(index, pixels)| Video { link: timeline.link[index], pixels })
+        .collect();
+    let links: Vec<Span> = videos.iter().map(|video| video.link).collect();
+    let both_readings =
+        |video: Video| [video.link, Span { is_open: video.link.is_open, ..video.pixels }];
+
+    let mut in_vdd = Nesting::default();
+    for video in &videos {
+        if let Some(vdd) = nearest(&timeline.vdd, video.link) {
+            both_readings(*video)
+                .into_iter()
+                .for_each(|reading| in_vdd.add(timeline.vdd[vdd], reading));
+        }
+    }
+    // VDD with no video at all is fine for as long as video could still have come.
+    let patience_ms =
+        power.vdd_to_video.max.unwrap_or(f64::INFINITY) + power.vdd_rise.min.unwrap_or(0.0);
+    let is_forsaken = |vdd: &&Span| {
+        links.iter().all(|link| link.overlap_fs(**vdd) <= 0)
+            && milliseconds((vdd.start_fs, vdd.end_fs)) > patience_ms
+    };
+    in_vdd
+        .leads
+        .extend(timeline.vdd.iter().filter(is_forsaken).map(|vdd| (vdd.start_fs, vdd.end_fs)));
+
+    let mut in_video = Nesting::default();
+    let mut good_video = Vec::new();
+    for lit in &timeline.enable {
+        if let Some(video) = nearest(&links, *lit).map(|index| videos[index]) {
+            both_readings(video).into_iter().for_each(|reading| in_video.add(reading, *lit));
+            good_video.push((video.pixels.start_fs, lit.start_fs));
+        }
+    }
+
+    // The panel may have been on until the FPGA was configured, at time zero.
+    let switched_off_fs = std::iter::once(0).chain(timeline.vdd.iter().map(|vdd| vdd.end_fs));
+    let mut off_times: Vec<Gap> =
+        switched_off_fs.zip(timeline.vdd.iter().map(|vdd| vdd.start_fs)).collect();
+    // The diagram draws a row's first gap, and it shows the off time that follows a power-down.
+    if off_times.len() > 1 {
+        off_times.swap(0, 1);
+    }
+
+    let judge = Judge(timeline);
+    let mut checks = vec![
+        judge.delay(power.vdd_to_video.row("vdd_to_video"), &in_vdd.leads, Some(&power.vdd_rise)),
+        judge.delay(power.video_to_backlight.row("video_to_backlight"), &in_video.leads, None),
+        judge.delay(
+            power.backlight_to_video_end.row("backlight_to_video_end"),
+            &in_video.lags,
+            None,
+        ),
+        judge.delay(power.video_end_to_vdd.row("video_end_to_vdd"), &in_vdd.lags, None),
+        judge.delay(power.off_time.row("off_time"), &off_times, Some(&power.vdd_fall)),
+    ];
+    if let Some(limit) = &panel.timing().video_before_backlight {
+        let lines = |gap: &Gap| Some((milliseconds(*gap) * FS_PER_MS / line_fs? as f64).floor());
+        let check = Check::new(
+            limit.row("video_before_backlight"),
+            good_video.iter().filter_map(lines).collect(),
+        );
+        checks.push(check.with_method(judge.method(&good_video)));
+    }
+    if let Some((rows, led)) = power.led.as_ref().zip(panel.backlight().led()) {
+        checks.extend(judge.led(rows, led));
+    }
+
+    let slowest_rise_fs = (power.vdd_rise.max.unwrap_or(0.0) * FS_PER_MS) as u64;
+    let vdd_good: Vec<Span> = timeline
+        .vdd
+        .iter()
+        .map(|vdd| Span { start_fs: vdd.start_fs.saturating_add(slowest_rise_fs), ..*vdd })
+        .collect();
+    let shown: Vec<Span> =
+        videos.iter().map(|video| Span { start_fs: video.pixels.start_fs, ..video.link }).collect();
+    let backlight_pins = [&timeline.vled, &timeline.pwm, &timeline.enable];
+    checks.extend([
+        judge.never_outside("pairs_while_off", &[&timeline.link], &vdd_good),
+        judge.never_outside("backlight_while_off", &backlight_pins, &vdd_good),
+        judge.never_outside("backlight_without_video", &[&timeline.enable], &shown),
+    ]);
+    checks
+}
+
+fn milliseconds((from_fs, to_fs): Gap) -> f64 {
+    (i128::from(to_fs) - i128::from(from_fs)) as f64 / FS_PER_MS
+}
+
+/// The index of the span that shares most time with `span`, or failing that lies closest.
+fn nearest(spans: &[Span], span: Span) -> Option<usize> {
+    (0..spans.len()).max_by_key(|index| spans[*index].overlap_fs(span))
+}
+
+/// The gaps at the two ends of spans that should lie inside others.
+#[derive(Default)]
+struct Nesting {
+    leads: Vec<Gap>,
+    lags: Vec<Gap>,
+}
+
+impl Nesting {
+    fn of(outers: &[Span], inners: &[Span]) -> Self {
+        let mut nesting = Self::default();
+        for inner in inners {
+            if let Some(index) = nearest(outers, *inner) {
+                nesting.add(outers[index], *inner);
+            }
+        }
+        nesting
+    }
+
+    fn add(&mut self, outer: Span, inner: Span) {
+        self.leads.push((outer.start_fs, inner.start_fs));
+        if !outer.is_open {
+            self.lags.push((inner.end_fs, outer.end_fs));
+        }
+    }
+}
+
+struct Judge<'a>(&'a Timeline);
+
+impl Judge<'_> {
+    fn method(&self, gaps: &[Gap]) -> Method {
+        if gaps.iter().any(|(from_fs, to_fs)| self.0.was_skipped(*from_fs, *to_fs)) {
+            Method::Stepped
+        } else {
+            Method::EveryCycle
+        }
+    }
+
+    fn method_over(&self, spans: &[Span]) -> Method {
+        self.method(&spans.iter().map(|span| (span.start_fs, span.end_fs)).collect::<Vec<_>>())
+    }
+
+    /// `ramp` starts with each gap and does not count towards it.
+    fn delay(&self, row: Row, gaps: &[Gap], ramp: Option<&Limit<Milliseconds>>) -> Check {
+        let ramps_ms =
+            ramp.map_or([0.0; 2], |ramp| [ramp.min, ramp.max].map(|ms| ms.unwrap_or(0.0)));
+        let measured = gaps
+            .iter()
+            .flat_map(|gap| ramps_ms.map(|ramp_ms| milliseconds(*gap) - ramp_ms))
+            .collect();
+        let [fastest_ms, slowest_ms] = ramps_ms;
+        let detail = ramp.map(|_| {
+            format!("lowest with a {slowest_ms} ms ramp, highest with a {fastest_ms} ms ramp")
+        });
+        let arrow = gaps.first().map(|&(from_fs, to_fs)| Arrow {
+            from_fs: from_fs.saturating_add((slowest_ms * FS_PER_MS) as u64),
+            to_fs,
+        });
+        Check::new(row, measured)
+            .with_method(self.method(gaps))
+            .with_detail(detail)
+            .with_arrow(arrow)
+    }
+
+    fn led(&self, rows: &LedPower, led: &Led) -> [Check; 6] {
+        let timeline = self.0;
+        let in_vled = Nesting::of(&timeline.vled, &timeline.pwm);
+        let in_pwm = Nesting::of(&timeline.pwm, &timeline.enable);
+        let method = self.method_over(&timeline.pwm);
+        let mut frequency = Check::new(
+            led.pwm_frequency.row("pwm_frequency"),
+            timeline.pwm_period_fs.map(|fs| 1e15 / fs),
+        );
+        if timeline.pwm_period_fs.ends().is_none() && timeline.pwm_duty_percent == Spread::of(100.0)
+        {
+            frequency = frequency.not_applicable("the pin is steady at 100 %");
+        }
+        [
+            self.delay(rows.vled_to_pwm.row("vled_to_pwm"), &in_vled.leads, Some(&rows.vled_rise)),
+            self.delay(rows.pwm_to_enable.row("pwm_to_enable"), &in_pwm.leads, None),
+            self.delay(rows.enable_to_pwm_stop.row("enable_to_pwm_stop"), &in_pwm.lags, None),
+            self.delay(rows.pwm_stop_to_vled.row("pwm_stop_to_vled"), &in_vled.lags, None),
+            frequency.with_method(method),
+            Check::new(led.pwm_duty.row("pwm_duty"), timeline.pwm_duty_percent).with_method(method),
+        ]
+    }
+
+    /// The time that the worst of `signals` was on outside `allowed`.
+    fn never_outside(&self, name: &'static str, signals: &[&Vec<Span>], allowed: &[Span]) -> Check {
+        let outside_fs = |span: &Span| {
+            let inside_fs: i128 = allowed.iter().map(|other| other.overlap_fs(*span).max(0)).sum();
+            i128::from(span.end_fs - span.start_fs) - inside_fs
+        };
+        let worst_fs = signals
+            .iter()
+            .map(|spans| spans.iter().map(outside_fs).sum::<i128>())
+            .max()
+            .unwrap_or(0);
+        Check::new(Row::new(name, "ms", None, Some(0.0)), Spread::of(worst_fs as f64 / FS_PER_MS))
+            .with_method(self.method(&[(0, self.0.end_fs)]))
+    }
+}

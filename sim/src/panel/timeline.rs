@@ -1,0 +1,145 @@
+//! When each supply, enable and the link was on.
+
+use super::Spread;
+use crate::Pins;
+use crate::pins::FS_PER_US;
+
+/// Pulses further apart than this are separate bursts, not a slow PWM.
+const LONGEST_PWM_GAP_FS: u64 = 200_000 * FS_PER_US;
+
+/// A stretch of time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Span {
+    pub start_fs: u64,
+    /// The end of the recording, if `is_open`.
+    pub end_fs: u64,
+    pub is_open: bool,
+}
+
+impl Span {
+    pub fn closed(start_fs: u64, end_fs: u64) -> Self {
+        Self { start_fs, end_fs, is_open: false }
+    }
+
+    /// Negative by the distance between them if they do not meet.
+    pub fn overlap_fs(self, other: Self) -> i128 {
+        i128::from(self.end_fs.min(other.end_fs)) - i128::from(self.start_fs.max(other.start_fs))
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Timeline {
+    pub vdd: Vec<Span>,
+    /// While any leg of any pair was high.
+    pub link: Vec<Span>,
+    /// From the first to the last pixel of each link span that had pixels, with that span's index.
+    pub pictures: Vec<(usize, Span)>,
+    pub vled: Vec<Span>,
+    /// From the start of a burst's first pulse to the end of its last.
+    pub pwm: Vec<Span>,
+    pub enable: Vec<Span>,
+    pub skips: Vec<Span>,
+    pub pwm_period_fs: Spread,
+    pub pwm_duty_percent: Spread,
+    pub end_fs: u64,
+    last_pulse: Option<Pulse>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Pulse {
+    start_fs: u64,
+    /// Of the pulse before it in the same burst.
+    previous_period_fs: Option<u64>,
+}
+
+fn follow(spans: &mut Vec<Span>, time_fs: u64, was_on: bool, is_on: bool) {
+    match (was_on, is_on, spans.last_mut()) {
+        (false, true, _) => spans.push(Span { start_fs: time_fs, end_fs: time_fs, is_open: true }),
+        (true, false, Some(span)) => *span = Span::closed(span.start_fs, time_fs),
+        _ => {}
+    }
+}
+
+impl Timeline {
+    pub fn observe(&mut self, time_fs: u64, before: Pins, pins: Pins) {
+        self.end_fs = time_fs;
+        follow(&mut self.vdd, time_fs, before.vdd_en, pins.vdd_en);
+        follow(&mut self.link, time_fs, !before.legs.are_all_low(), !pins.legs.are_all_low());
+        follow(&mut self.vled, time_fs, before.vled_en, pins.vled_en);
+        follow(&mut self.enable, time_fs, before.bl_en, pins.bl_en);
+        if pins.vled_en && !before.vled_en && !before.bl_pwm {
+            self.end_burst();
+        }
+        if pins.bl_pwm && !before.bl_pwm {
+            self.start_pulse(time_fs);
+        } else {
+            follow(&mut self.pwm, time_fs, before.bl_pwm, pins.bl_pwm);
+        }
+    }
+
+    pub fn saw_pixel(&mut self, time_fs: u64) {
+        let link_index = self.link.len() - 1;
+        match self.pictures.last_mut() {
+            Some((index, span)) if *index == link_index => span.end_fs = time_fs,
+            _ => self.pictures.push((link_index, Span::closed(time_fs, time_fs))),
+        }
+    }
+
+    pub fn skip(&mut self, from_fs: u64, to_fs: u64) {
+        match self.skips.last_mut() {
+            Some(span) if span.end_fs == from_fs => span.end_fs = to_fs,
+            _ => self.skips.push(Span::closed(from_fs, to_fs)),
+        }
+    }
+
+    pub fn finish(&mut self) {
+        for spans in
+            [&mut self.vdd, &mut self.link, &mut self.vled, &mut self.pwm, &mut self.enable]
+        {
+            if let Some(span) = spans.last_mut().filter(|span| span.is_open) {
+                span.end_fs = self.end_fs;
+            }
+        }
+        self.end_burst();
+    }
+
+    /// Whether any of the time between two moments, given in either order, was stepped over.
+    pub fn was_skipped(&self, a_fs: u64, b_fs: u64) -> bool {
+        let between = Span::closed(a_fs.min(b_fs), a_fs.max(b_fs));
+        self.skips.iter().any(|skip| skip.overlap_fs(between) > 0)
+    }
+
+    fn start_pulse(&mut self, time_fs: u64) {
+        let mut previous_period_fs = None;
+        match (self.last_pulse, self.pwm.last_mut()) {
+            (Some(pulse), Some(burst)) if time_fs - burst.end_fs <= LONGEST_PWM_GAP_FS => {
+                let period_fs = time_fs - pulse.start_fs;
+                self.pwm_period_fs.add(period_fs as f64);
+                self.pwm_duty_percent
+                    .add(100.0 * (burst.end_fs - pulse.start_fs) as f64 / period_fs as f64);
+                previous_period_fs = Some(period_fs);
+                burst.is_open = true;
+            }
+            _ => {
+                self.end_burst();
+                follow(&mut self.pwm, time_fs, false, true);
+            }
+        }
+        self.last_pulse = Some(Pulse { start_fs: time_fs, previous_period_fs });
+    }
+
+    /// The last pulse has no period of its own, but cutting it short is still a glitch.
+    fn end_burst(&mut self) {
+        let (Some(pulse), Some(burst)) = (self.last_pulse.take(), self.pwm.last()) else { return };
+        match pulse.previous_period_fs {
+            Some(period_fs) if !burst.is_open => {
+                self.pwm_duty_percent
+                    .add(100.0 * (burst.end_fs - pulse.start_fs) as f64 / period_fs as f64);
+            }
+            None if self.enable.iter().any(|lit| lit.overlap_fs(*burst) > 0) => {
+                self.pwm_duty_percent.add(100.0)
+            }
+            _ => {}
+        }
+    }
+}

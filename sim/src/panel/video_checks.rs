@@ -1,0 +1,55 @@
+//! The rows about the link, the picture and the timing table.
+
+use paneldrive_spec::{Panel, Row};
+
+use super::Spread;
+use super::frames::Frames;
+use super::receiver::Receiver;
+use crate::Check;
+
+pub fn of(panel: &Panel, receiver: &Receiver, frames: &Frames) -> Vec<Check> {
+    let (timing, measured) = (panel.timing(), &frames.measured);
+    let mut checks = vec![
+        Check::new(timing.pixel_clock.row("pixel_clock"), receiver.period_fs.map(|fs| 1e9 / fs)),
+        Check::new(timing.frame_rate.row("frame_rate"), measured.frame_fs.map(|fs| 1e15 / fs)),
+        Check::new(timing.h_period.row("h_period"), measured.h_period_clocks),
+        Check::new(timing.h_active.row("h_active"), measured.h_active_clocks),
+        Check::new(timing.h_blanking.row("h_blanking"), measured.h_blanking_clocks),
+        Check::new(timing.v_period.row("v_period"), measured.v_period_lines),
+        Check::new(timing.v_active.row("v_active"), measured.v_active_lines),
+        Check::new(timing.v_blanking.row("v_blanking"), measured.v_blanking_lines),
+    ];
+    if let Some(limit) = &timing.frame_end {
+        checks.push(Check::new(limit.row("frame_end"), measured.frame_end_lines));
+    }
+
+    let exactly = |name, unit, value| Row::new(name, unit, Some(value), Some(value));
+    let none = |name, unit| Row::new(name, unit, None, Some(0.0));
+    // No errors counts for nothing unless something was received.
+    let errors = |count: u64| {
+        if count > 0 || receiver.period_fs.ends().is_some() {
+            Spread::of(count as f64)
+        } else {
+            Spread::default()
+        }
+    };
+    let unsteady_clocks = [measured.h_period_clocks, measured.frame_clocks]
+        .into_iter()
+        .filter_map(Spread::width)
+        .reduce(f64::max);
+    checks.extend([
+        Check::new(none("period_variation", "clocks"), unsteady_clocks.into_iter().collect()),
+        Check::new(exactly("hs_per_line", "pulses", 1.0), measured.hs_pulses_per_line),
+        Check::new(exactly("vs_per_frame", "pulses", 1.0), measured.vs_pulses_per_frame),
+        Check::new(none("bad_clock_words", "words"), errors(receiver.bad_clock_periods)),
+        Check::new(none("unpaired_legs", "slots"), errors(receiver.unpaired_slots)),
+    ]);
+    if frames.expected.is_some() {
+        let wrong_pixels = measured.wrong_pixels.map(|count| count as f64).into_iter().collect();
+        checks.push(
+            Check::new(none("wrong_pixels", "pixels"), wrong_pixels)
+                .with_detail(measured.first_wrong_pixel.clone()),
+        );
+    }
+    checks
+}

@@ -1,0 +1,147 @@
+//! What the virtual panel found.
+
+mod check;
+mod diagram;
+mod page;
+
+use paneldrive_spec::{Panel, Row};
+use serde::ser::{Serialize, SerializeStruct, Serializer};
+
+pub(crate) use check::Arrow;
+pub use check::{Check, Method, Verdict};
+pub use page::Page;
+
+use crate::Picture;
+use crate::panel::timeline::Timeline;
+
+/// Text in rows and columns, for a terminal or a page.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Table {
+    /// The columns' names.
+    pub header: Vec<String>,
+    /// The cells.
+    pub rows: Vec<Vec<String>>,
+}
+
+impl Table {
+    /// A table with as many cells in each row as in its header.
+    pub fn new<const N: usize>(
+        header: [&str; N],
+        rows: impl IntoIterator<Item = [String; N]>,
+    ) -> Self {
+        Self {
+            header: header.map(str::to_owned).into(),
+            rows: rows.into_iter().map(Vec::from).collect(),
+        }
+    }
+}
+
+/// Every row measured and judged, and the picture. It serializes as the body of `report.json`.
+#[derive(Clone, Debug)]
+pub struct Report {
+    panel: Panel,
+    checks: Vec<Check>,
+    frames: u64,
+    picture: Option<Picture>,
+    timeline: Timeline,
+}
+
+impl Report {
+    pub(crate) fn new(
+        panel: Panel,
+        checks: Vec<Check>,
+        frames: u64,
+        picture: Option<Picture>,
+        timeline: Timeline,
+    ) -> Self {
+        Self { panel, checks, frames, picture, timeline }
+    }
+
+    /// Whether every row passed.
+    pub fn passed(&self) -> bool {
+        self.checks.iter().all(|check| check.passed)
+    }
+
+    /// The rows.
+    pub fn checks(&self) -> &[Check] {
+        &self.checks
+    }
+
+    /// The row called `name`.
+    pub fn check(&self, name: &str) -> Option<&Check> {
+        self.checks.iter().find(|check| check.row.name == name)
+    }
+
+    /// How many whole frames were received.
+    pub fn frames(&self) -> u64 {
+        self.frames
+    }
+
+    /// The last whole frame, or the last piece of one if none was whole.
+    pub fn picture(&self) -> Option<&Picture> {
+        self.picture.as_ref()
+    }
+
+    /// The rows as text. The supply ramps come last: they belong to the load switches, so they
+    /// are conditions of the other rows and have no verdict of their own.
+    pub fn table(&self) -> Table {
+        let cells = |row: &Row, measured: String, verdict: &str, method: &str| {
+            let limit =
+                |value: Option<f64>| value.map(|value| value.to_string()).unwrap_or_default();
+            let symbol = row.symbol.as_ref().map(ToString::to_string).unwrap_or_default();
+            let name = format!("{}{}", row.name, row.basis.tag());
+            [
+                symbol,
+                name,
+                limit(row.min),
+                measured,
+                limit(row.max),
+                row.unit.into(),
+                verdict.into(),
+                method.into(),
+            ]
+        };
+        let checks = self.checks.iter().map(|check| {
+            cells(&check.row, check.measured_text(), check.verdict.label(), check.method.label())
+        });
+        let ramps = self.panel.power().ramp_rows();
+        let ramps =
+            ramps.iter().map(|row| cells(row, "both ends".to_owned(), "given", "load switch"));
+        Table::new(
+            ["symbol", "row", "min", "measured", "max", "unit", "verdict", "method"],
+            checks.chain(ramps),
+        )
+    }
+
+    /// What the table's words mean, and what lies behind its marked rows.
+    pub fn notes(&self) -> Vec<String> {
+        let mut notes = Vec::new();
+        if self.checks.iter().any(|check| check.method == Method::Stepped) {
+            notes.push(
+                "Stepped rows span a long wait. The sequencer counted out its real delay, one clock to each \
+                 microsecond, while video stood still."
+                    .to_owned(),
+            );
+        }
+        notes.push("The ramps belong to your load switches. The rows that follow one are measured at both its ends.".to_owned());
+        for check in self.checks.iter().filter(|check| !check.passed) {
+            notes.extend(
+                check.detail.as_ref().map(|detail| format!("{}: {detail}.", check.row.name)),
+            );
+        }
+        notes.extend(Row::basis_notes(self.checks.iter().map(|check| &check.row)));
+        notes
+    }
+}
+
+impl Serialize for Report {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut report = serializer.serialize_struct("Report", 4)?;
+        report.serialize_field("passed", &self.passed())?;
+        report.serialize_field("frames", &self.frames)?;
+        report.serialize_field("checks", &self.checks)?;
+        report.serialize_field("ramps", &self.panel.power().ramp_rows())?;
+        report.end()
+    }
+}

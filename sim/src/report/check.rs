@@ -1,0 +1,134 @@
+//! One row, measured and judged.
+
+use paneldrive_spec::{Row, units};
+use serde::Serialize;
+
+use crate::panel::Spread;
+
+/// How a row came out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Verdict {
+    /// Inside its limits.
+    Pass,
+    /// Outside them.
+    Fail,
+    /// It never happened on the pins, so there is no evidence. This does not pass.
+    NotSeen,
+    /// Reported only: it has no limits, or they do not apply.
+    Info,
+}
+
+impl Verdict {
+    pub(crate) fn label(self) -> &'static str {
+        match self {
+            Self::Pass => "pass",
+            Self::Fail => "FAIL",
+            Self::NotSeen => "NOT SEEN",
+            Self::Info => "info",
+        }
+    }
+}
+
+/// How the time that a row spans was simulated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Method {
+    /// Every edge of every clock.
+    EveryCycle,
+    /// At least in part by stepping the sequencer's time base.
+    Stepped,
+}
+
+impl Method {
+    pub(crate) fn label(self) -> &'static str {
+        match self {
+            Self::EveryCycle => "every cycle",
+            Self::Stepped => "stepped",
+        }
+    }
+}
+
+/// Where the diagram draws a delay.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Arrow {
+    pub from_fs: u64,
+    pub to_fs: u64,
+}
+
+/// One row, measured and judged. Values have six significant digits.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Check {
+    /// The name, symbol, unit and limits.
+    #[serde(flatten)]
+    pub row: Row,
+    /// Whichever of `lowest` and `highest` is nearer to failing.
+    pub measured: Option<f64>,
+    /// The least value seen.
+    pub lowest: Option<f64>,
+    /// The greatest value seen.
+    pub highest: Option<f64>,
+    /// Whether the verdict is `Pass` or `Info`.
+    pub passed: bool,
+    /// How it came out.
+    pub verdict: Verdict,
+    /// How it was simulated.
+    pub method: Method,
+    /// More about the values.
+    pub detail: Option<String>,
+    #[serde(skip)]
+    pub(crate) arrow: Option<Arrow>,
+}
+
+impl Check {
+    pub(crate) fn new(row: Row, values: Spread) -> Self {
+        let ends = values.map(units::round).ends();
+        let measured =
+            ends.map(|(low, high)| if row.margin(high) < row.margin(low) { high } else { low });
+        let verdict = match measured.map(|value| row.margin(value)) {
+            None => Verdict::NotSeen,
+            Some(None) => Verdict::Info,
+            Some(Some(margin)) if margin >= 0.0 => Verdict::Pass,
+            Some(Some(_)) => Verdict::Fail,
+        };
+        let (lowest, highest) = ends.unzip();
+        let passed = matches!(verdict, Verdict::Pass | Verdict::Info);
+        Self {
+            row,
+            measured,
+            lowest,
+            highest,
+            passed,
+            verdict,
+            method: Method::EveryCycle,
+            detail: None,
+            arrow: None,
+        }
+    }
+
+    pub(crate) fn with_method(self, method: Method) -> Self {
+        Self { method, ..self }
+    }
+
+    pub(crate) fn with_detail(self, detail: Option<String>) -> Self {
+        Self { detail, ..self }
+    }
+
+    pub(crate) fn with_arrow(self, arrow: Option<Arrow>) -> Self {
+        Self { arrow, ..self }
+    }
+
+    pub(crate) fn not_applicable(self, reason: &str) -> Self {
+        Self { passed: true, verdict: Verdict::Info, detail: Some(reason.to_owned()), ..self }
+    }
+
+    pub(crate) fn measured_text(&self) -> String {
+        match self.lowest.zip(self.highest) {
+            Some((lowest, highest)) => units::span_text(lowest, highest),
+            None => "none".to_owned(),
+        }
+    }
+}

@@ -1,0 +1,112 @@
+//! `report.html`: one file that needs nothing else.
+
+use base64::Engine as _;
+use base64::engine::general_purpose::STANDARD as BASE64;
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+use paneldrive_spec::Panel;
+
+use super::{Report, Table, Verdict, diagram};
+
+/// A report page under construction. All text given to it is escaped.
+pub struct Page<'a> {
+    panel: &'a Panel,
+    report: Option<&'a Report>,
+    summary: Vec<String>,
+    failure: Option<String>,
+    tables: Vec<(String, Table)>,
+}
+
+impl<'a> Page<'a> {
+    /// A page about `panel`. With no `report` it says that nothing was simulated.
+    pub fn new(panel: &'a Panel, report: Option<&'a Report>) -> Self {
+        Self { panel, report, summary: Vec::new(), failure: None, tables: Vec::new() }
+    }
+
+    /// Adds a line under the title.
+    pub fn add_summary(&mut self, line: String) {
+        self.summary.push(line);
+    }
+
+    /// Says at the top that a step after the simulation failed.
+    pub fn set_failure(&mut self, cause: String) {
+        self.failure = Some(cause);
+    }
+
+    /// Adds a table after the simulation's own.
+    pub fn add_table(&mut self, title: &str, table: Table) {
+        self.tables.push((title.to_owned(), table));
+    }
+
+    /// The finished page.
+    pub fn to_html(&self) -> String {
+        let page = html! {
+            (DOCTYPE)
+            html lang="en" {
+                head {
+                    meta charset="utf-8";
+                    meta name="viewport" content="width=device-width, initial-scale=1";
+                    title { (self.panel.name()) " - paneldrive report" }
+                    style { (PreEscaped(include_str!("page.css"))) }
+                }
+                body {
+                    h1 { (self.panel.name()) }
+                    p { @for line in &self.summary { (line) br; } }
+                    @if let Some(cause) = &self.failure { p class="outcome bad" { (cause) } }
+                    @match self.report {
+                        Some(report) => (simulation(report)),
+                        None => p class="outcome unknown" { "Not simulated: no datasheet row was measured." },
+                    }
+                    @for (title, cells) in &self.tables { h2 { (title) } (table(cells)) }
+                    @if !self.panel.notes().is_empty() {
+                        h2 { "About this panel's datasheet" }
+                        ul { @for note in self.panel.notes() { li { (note) } } }
+                    }
+                    p class="small" { "These are results of simulation and analysis. Nothing here was measured on hardware." }
+                }
+            }
+        };
+        page.into_string()
+    }
+}
+
+fn simulation(report: &Report) -> Markup {
+    let failed: Vec<&str> =
+        report.checks.iter().filter(|check| !check.passed).map(|check| check.row.name).collect();
+    html! {
+        @if failed.is_empty() {
+            p class="outcome" { "Passed in simulation: all " (report.checks.len()) " rows." }
+        } @else {
+            p class="outcome bad" { "Failed in simulation: " (failed.join(", ")) "." }
+        }
+        h2 { "Picture" }
+        @match &report.picture {
+            Some(picture) => {
+                img alt="The frame that the virtual panel received" src={ "data:image/png;base64," (BASE64.encode(picture.to_png())) };
+                p class="small" { "Rebuilt from the levels on the pairs. Whole frames received: " (report.frames) "." }
+            }
+            None => p { "No picture reached the panel." },
+        }
+        h2 { "Measurements" }
+        (table(&report.table()))
+        ul { @for note in report.notes() { li { (note) } } }
+        h2 { "Power sequence" }
+        (diagram::draw(report))
+        p class="small" { "Drawn from the pins, starting at configuration, with the slowest legal ramps. Long gaps are compressed." }
+    }
+}
+
+fn table(table: &Table) -> Markup {
+    let is_bad = |cell: &String| {
+        [Verdict::Fail, Verdict::NotSeen].iter().any(|verdict| verdict.label() == cell)
+    };
+    html! {
+        div class="scroll" {
+            table {
+                tr { @for name in &table.header { th { (name) } } }
+                @for row in &table.rows {
+                    tr class=[row.iter().any(is_bad).then_some("bad")] { @for cell in row { td { (cell) } } }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! A window of the pins as a VCD file.
+
+use std::io;
+
+use paneldrive_spec::Mode;
+use vcd::{TimescaleUnit, Value};
+
+use crate::pins::{FS_PER_MS, LANES};
+use crate::{PinSink, Pins};
+
+const NAMES: [&str; 12] = [
+    "lvds_clk_p",
+    "lvds_clk_n",
+    "lvds_d0_p",
+    "lvds_d0_n",
+    "lvds_d1_p",
+    "lvds_d1_n",
+    "lvds_d2_p",
+    "lvds_d2_n",
+    "vdd_en",
+    "vled_en",
+    "bl_pwm",
+    "bl_en",
+];
+
+/// Records the last blank line before the first picture, and that picture's first two lines.
+pub struct Waveform {
+    delay_fs: u64,
+    length_fs: u64,
+    video_start_fs: Option<u64>,
+    changes: Vec<(u64, Pins)>,
+}
+
+impl Waveform {
+    /// A recorder for video in `mode`.
+    pub fn new(mode: &Mode) -> Self {
+        let lines_fs = |lines| (mode.lines_ms(lines) * FS_PER_MS) as u64;
+        Self {
+            delay_fs: lines_fs(mode.vertical.blanking() - 1),
+            length_fs: lines_fs(3),
+            video_start_fs: None,
+            changes: Vec::new(),
+        }
+    }
+
+    /// The recording as a VCD file, in picoseconds since configuration.
+    pub fn to_vcd(&self) -> Vec<u8> {
+        let mut file = Vec::new();
+        self.write(&mut vcd::Writer::new(&mut file)).expect("writing to memory cannot fail");
+        file
+    }
+
+    fn write(&self, writer: &mut vcd::Writer<&mut Vec<u8>>) -> io::Result<()> {
+        writer.timescale(1, TimescaleUnit::PS)?;
+        writer.add_module("top")?;
+        let wires =
+            NAMES.iter().map(|name| writer.add_wire(1, name)).collect::<io::Result<Vec<_>>>()?;
+        writer.upscope()?;
+        writer.enddefinitions()?;
+        let mut written = [None; NAMES.len()];
+        for (time_fs, pins) in &self.changes {
+            writer.timestamp(time_fs / 1000)?;
+            let legs = LANES.iter().flat_map(|lane| [pins.pair(*lane).p, pins.pair(*lane).n]);
+            let levels = legs.chain([pins.vdd_en, pins.vled_en, pins.bl_pwm, pins.bl_en]);
+            for ((wire, last), level) in wires.iter().zip(&mut written).zip(levels) {
+                if last.replace(level) != Some(level) {
+                    writer.change_scalar(*wire, Value::from(level))?;
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl PinSink for Waveform {
+    fn observe(&mut self, time_fs: u64, pins: Pins) {
+        if !pins.legs.are_all_low() {
+            let start_fs = *self.video_start_fs.get_or_insert(time_fs) + self.delay_fs;
+            if (start_fs..start_fs + self.length_fs).contains(&time_fs) {
+                self.changes.push((time_fs, pins));
+            }
+        }
+    }
+
+    fn skip(&mut self, _from_fs: u64, _to_fs: u64) {}
+}

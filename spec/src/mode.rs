@@ -1,0 +1,103 @@
+//! A video mode: a pixel clock and the layout of a line and a frame.
+
+use serde::ser::{Serialize, SerializeMap, Serializer};
+
+/// The longest line, in clocks, and the longest frame, in lines, that the design can count.
+pub(crate) const LONGEST_PERIOD: u32 = 4096;
+
+/// A line in pixel clocks, or a frame in lines.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Axis {
+    /// The visible part.
+    pub active: u32,
+    /// From the end of the visible part to the sync pulse.
+    pub front_porch: u32,
+    /// The sync pulse.
+    pub sync: u32,
+    /// From the sync pulse to the next visible part.
+    pub back_porch: u32,
+    /// Whether the sync pulse is high.
+    pub sync_positive: bool,
+}
+
+impl Axis {
+    /// Porches and sync together.
+    pub fn blanking(&self) -> u32 {
+        self.front_porch + self.sync + self.back_porch
+    }
+
+    /// The whole line or frame.
+    pub fn period(&self) -> u32 {
+        self.active + self.blanking()
+    }
+
+    /// A layout for a panel that says nothing about its porches.
+    pub(crate) fn with_plain_porches(active: u32, blanking: u32) -> Self {
+        let quarter = (blanking / 4).max(1);
+        Self {
+            active,
+            front_porch: quarter,
+            sync: quarter,
+            back_porch: 2 * quarter,
+            sync_positive: false,
+        }
+        .with_blanking(blanking)
+    }
+
+    /// Changes the back porch alone if that leaves one, and otherwise shrinks all three parts.
+    /// `blanking` is at least 2.
+    pub(crate) fn with_blanking(self, blanking: u32) -> Self {
+        let (mut front_porch, mut sync) = (self.front_porch, self.sync);
+        if blanking != self.blanking() && front_porch + sync >= blanking {
+            let shrink = |part: u32| (part * blanking / self.blanking()).max(1);
+            sync = shrink(sync).min(blanking - 1);
+            front_porch = shrink(front_porch).min(blanking - sync);
+        }
+        Self { front_porch, sync, back_porch: blanking - front_porch - sync, ..self }
+    }
+}
+
+/// A progressive video mode.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Mode {
+    /// Pixels a second, blanking included.
+    pub pixel_clock_hz: u64,
+    /// A line, in pixel clocks.
+    pub horizontal: Axis,
+    /// A frame, in lines.
+    pub vertical: Axis,
+}
+
+impl Mode {
+    /// The pixel clock in MHz.
+    pub fn pixel_clock_mhz(&self) -> f64 {
+        self.pixel_clock_hz as f64 / 1e6
+    }
+
+    /// Frames a second.
+    pub fn frame_rate_hz(&self) -> f64 {
+        1e3 / self.lines_ms(self.vertical.period())
+    }
+
+    /// How long `lines` whole lines last.
+    pub fn lines_ms(&self, lines: u32) -> f64 {
+        f64::from(lines) * f64::from(self.horizontal.period()) * 1e3 / self.pixel_clock_hz as f64
+    }
+}
+
+impl Serialize for Mode {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        map.serialize_entry("pixel_clock_hz", &self.pixel_clock_hz)?;
+        for (prefix, axis) in [("h", self.horizontal), ("v", self.vertical)] {
+            map.serialize_entry(&format!("{prefix}_active"), &axis.active)?;
+            map.serialize_entry(&format!("{prefix}_front_porch"), &axis.front_porch)?;
+            map.serialize_entry(&format!("{prefix}_sync"), &axis.sync)?;
+            map.serialize_entry(&format!("{prefix}_back_porch"), &axis.back_porch)?;
+            map.serialize_entry(&format!("{prefix}_sync_positive"), &axis.sync_positive)?;
+        }
+        map.end()
+    }
+}

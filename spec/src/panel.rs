@@ -1,0 +1,229 @@
+//! A panel: everything that its datasheet asks of whoever drives it.
+
+mod backlight;
+mod connector;
+mod edid;
+mod power;
+mod timing;
+
+use serde::{Deserialize, Serialize};
+
+pub use backlight::{Backlight, Ccfl, Led};
+pub use connector::{Connector, ConnectorPins, PairPins};
+pub use power::{LedPower, Power};
+pub use timing::Timing;
+
+use crate::units::{Milliamps, Volts, Watts};
+use crate::{Limit, Mode, Row, Text};
+use edid::Edid;
+
+/// A panel whose description has been read and found consistent.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Panel {
+    #[serde(flatten)]
+    tables: Tables,
+    #[serde(skip)]
+    typical_mode: Mode,
+    #[serde(skip)]
+    toml: String,
+}
+
+/// The contents of a panel file.
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Tables {
+    format: u32,
+    name: Text,
+    maker: Option<Text>,
+    #[serde(default)]
+    notes: Vec<Text>,
+    edid: Option<Edid>,
+    link: Link,
+    timing: Timing,
+    power: Power,
+    #[serde(default)]
+    supply: Supply,
+    backlight: Backlight,
+    connector: Option<Connector>,
+}
+
+/// A figure that is well formed but cannot be right, and the dotted key where it stands.
+pub(crate) struct Conflict {
+    pub key: String,
+    pub message: String,
+}
+
+impl Conflict {
+    fn at(key: impl Into<String>, message: impl Into<String>) -> Self {
+        Self { key: key.into(), message: message.into() }
+    }
+}
+
+impl Panel {
+    pub(crate) fn from_tables(mut tables: Tables, toml: &str) -> Result<Self, Conflict> {
+        if tables.name.raw().trim().is_empty() {
+            return Err(Conflict::at("name", "the name is empty; give the panel's model number"));
+        }
+        tables.timing.assume_clock_tolerance();
+        let edid_mode = tables.edid.as_ref().map(Edid::mode);
+        let typical_mode = tables.timing.typical_mode(edid_mode)?;
+        tables.backlight.check()?;
+        tables.power.check(&tables.backlight)?;
+        if let Some(connector) = &tables.connector {
+            connector.check(&tables.backlight)?;
+        }
+        Ok(Self { tables, typical_mode, toml: toml.to_owned() })
+    }
+
+    /// The model number, such as `B133EW01 V2`.
+    pub fn name(&self) -> &Text {
+        &self.tables.name
+    }
+
+    /// The name's first word in lower-case letters and digits, safe as a file name: `b133ew01`.
+    pub fn short_name(&self) -> String {
+        let name = self.name().raw();
+        let first_word = name.split([' ', '.']).find(|word| !word.is_empty()).unwrap_or(name);
+        let short: String =
+            first_word.chars().filter(char::is_ascii_alphanumeric).take(32).collect();
+        if short.is_empty() { "panel".to_owned() } else { short.to_ascii_lowercase() }
+    }
+
+    /// Who made it.
+    pub fn maker(&self) -> Option<&Text> {
+        self.tables.maker.as_ref()
+    }
+
+    /// What a user should know about how the datasheet was read.
+    pub fn notes(&self) -> &[Text] {
+        &self.tables.notes
+    }
+
+    /// The video interface.
+    pub fn link(&self) -> &Link {
+        &self.tables.link
+    }
+
+    /// The timing table.
+    pub fn timing(&self) -> &Timing {
+        &self.tables.timing
+    }
+
+    /// The power sequence table.
+    pub fn power(&self) -> &Power {
+        &self.tables.power
+    }
+
+    /// The logic supply.
+    pub fn supply(&self) -> &Supply {
+        &self.tables.supply
+    }
+
+    /// The backlight.
+    pub fn backlight(&self) -> &Backlight {
+        &self.tables.backlight
+    }
+
+    /// The signal connector, if the file describes it.
+    pub fn connector(&self) -> Option<&Connector> {
+        self.tables.connector.as_ref()
+    }
+
+    /// The EDID bytes, if the file has them.
+    pub fn edid(&self) -> Option<&[u8]> {
+        self.tables.edid.as_ref().map(Edid::bytes)
+    }
+
+    /// The mode made of the timing table's typical values.
+    pub fn typical_mode(&self) -> Mode {
+        self.typical_mode
+    }
+
+    /// The EDID's first detailed timing.
+    pub fn edid_mode(&self) -> Option<Mode> {
+        self.tables.edid.as_ref().map(Edid::mode)
+    }
+
+    /// The panel file's text.
+    pub fn toml(&self) -> &str {
+        &self.toml
+    }
+
+    /// The limits that the parts round the FPGA must meet: supplies, levels, ramps and the lamp.
+    pub fn electrical_rows(&self) -> Vec<Row> {
+        let (supply, link) = (self.supply(), self.link());
+        let mut rows = given([
+            optional_row(&supply.voltage, "vdd"),
+            optional_row(&supply.current, "vdd_current"),
+            optional_row(&supply.inrush_current, "inrush_current"),
+            optional_row(&supply.power, "vdd_power"),
+            optional_row(&supply.ripple, "vdd_ripple"),
+            optional_row(&link.common_mode, "common_mode"),
+            optional_row(&link.differential, "differential"),
+        ]);
+        rows.extend(self.power().ramp_rows());
+        rows.extend(self.backlight().electrical_rows());
+        rows
+    }
+}
+
+fn optional_row<U: crate::units::Unit>(
+    limit: &Option<Limit<U>>,
+    name: &'static str,
+) -> Option<Row> {
+    limit.as_ref().map(|limit| limit.row(name))
+}
+
+fn given(rows: impl IntoIterator<Item = Option<Row>>) -> Vec<Row> {
+    rows.into_iter().flatten().collect()
+}
+
+/// The video interface.
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Link {
+    /// The signalling standard.
+    pub kind: LinkKind,
+    /// Which bit goes in which slot.
+    pub mapping: Mapping,
+    /// The mean voltage of a pair's two legs.
+    pub common_mode: Option<Limit<Volts>>,
+    /// The voltage between a pair's two legs.
+    pub differential: Option<Limit<Volts>>,
+}
+
+/// A signalling standard.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum LinkKind {
+    /// FPD-Link: seven bits a pixel on each pair, and a clock pair.
+    Lvds,
+}
+
+/// An FPD-Link bit mapping, named as Linux names it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[non_exhaustive]
+pub enum Mapping {
+    /// Six bits a colour on three data pairs.
+    #[serde(rename = "jeida-18")]
+    Jeida18,
+}
+
+/// The logic supply, VDD.
+#[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Supply {
+    /// Its voltage.
+    pub voltage: Option<Limit<Volts>>,
+    /// The current drawn while running.
+    pub current: Option<Limit<Milliamps>>,
+    /// The current drawn while it rises.
+    pub inrush_current: Option<Limit<Milliamps>>,
+    /// The power drawn while running.
+    pub power: Option<Limit<Watts>>,
+    /// The ripple allowed, peak to peak.
+    pub ripple: Option<Limit<Volts>>,
+}

@@ -1,0 +1,138 @@
+//! The signal connector's pinout.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Backlight, Conflict};
+use crate::Text;
+
+const MOST_PINS: u32 = 200;
+
+/// The signal connector.
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Connector {
+    /// The part on the panel.
+    pub part: Text,
+    /// The plug that fits it.
+    pub mate: Option<Text>,
+    /// How many pins it has, numbered from 1.
+    pub pin_count: u32,
+    /// What each pin is for.
+    pub pins: ConnectorPins,
+}
+
+/// Pin numbers by purpose. A pin that is not named is left open.
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct ConnectorPins {
+    /// Logic ground.
+    pub ground: Vec<u32>,
+    /// The logic supply.
+    pub vdd: Vec<u32>,
+    /// Data pair 0.
+    pub d0: PairPins,
+    /// Data pair 1.
+    pub d1: PairPins,
+    /// Data pair 2.
+    pub d2: PairPins,
+    /// The clock pair.
+    pub clock: PairPins,
+    /// The EDID memory's supply.
+    pub edid_supply: Option<u32>,
+    /// The EDID memory's clock.
+    pub edid_clock: Option<u32>,
+    /// The EDID memory's data.
+    pub edid_data: Option<u32>,
+    /// The LED supply.
+    #[serde(default)]
+    pub vled: Vec<u32>,
+    /// The LED supply's return.
+    #[serde(default)]
+    pub vled_ground: Vec<u32>,
+    /// The LED driver's PWM input.
+    pub backlight_pwm: Option<u32>,
+    /// The LED driver's enable input.
+    pub backlight_enable: Option<u32>,
+    /// Inputs for features that stay off.
+    #[serde(default)]
+    pub tie_low: Vec<u32>,
+}
+
+/// The two pins of a differential pair.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct PairPins {
+    /// The plus leg.
+    pub p: u32,
+    /// The minus leg.
+    pub n: u32,
+}
+
+impl ConnectorPins {
+    fn by_key(&self) -> [(&'static str, Vec<u32>); 14] {
+        let pair = |pins: PairPins| vec![pins.p, pins.n];
+        [
+            ("ground", self.ground.clone()),
+            ("vdd", self.vdd.clone()),
+            ("d0", pair(self.d0)),
+            ("d1", pair(self.d1)),
+            ("d2", pair(self.d2)),
+            ("clock", pair(self.clock)),
+            ("edid_supply", Vec::from_iter(self.edid_supply)),
+            ("edid_clock", Vec::from_iter(self.edid_clock)),
+            ("edid_data", Vec::from_iter(self.edid_data)),
+            ("vled", self.vled.clone()),
+            ("vled_ground", self.vled_ground.clone()),
+            ("backlight_pwm", Vec::from_iter(self.backlight_pwm)),
+            ("backlight_enable", Vec::from_iter(self.backlight_enable)),
+            ("tie_low", self.tie_low.clone()),
+        ]
+    }
+}
+
+impl Connector {
+    pub(super) fn check(&self, backlight: &Backlight) -> Result<(), Conflict> {
+        if self.pin_count > MOST_PINS {
+            return Err(Conflict::at(
+                "connector.pin_count",
+                format!("a connector has at most {MOST_PINS} pins"),
+            ));
+        }
+        let mut owners = BTreeMap::new();
+        for (key, pins) in self.pins.by_key() {
+            let conflict =
+                |message: String| Err(Conflict::at(format!("connector.pins.{key}"), message));
+            let is_for_led =
+                matches!(key, "vled" | "vled_ground" | "backlight_pwm" | "backlight_enable");
+            let is_needed =
+                matches!(key, "ground" | "vdd") || (is_for_led && backlight.led().is_some());
+            if is_needed && pins.is_empty() {
+                return conflict(format!("this panel needs `{key}`; add its pin number"));
+            }
+            if is_for_led && !is_needed && !pins.is_empty() {
+                return conflict(format!(
+                    "a CCFL panel has no `{key}` pin; remove it or use [backlight.led]"
+                ));
+            }
+            for pin in pins {
+                if !(1..=self.pin_count).contains(&pin) {
+                    return conflict(format!(
+                        "there is no pin {pin}; the pins are 1 to {}",
+                        self.pin_count
+                    ));
+                }
+                if let Some(owner) = owners.insert(pin, key) {
+                    return conflict(format!(
+                        "pin {pin} is already used for `{owner}`; give each pin one purpose"
+                    ));
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,77 @@
+//! The power sequence table, by meaning: makers number the same delays differently.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Backlight, Conflict};
+use crate::units::Milliseconds;
+use crate::{Limit, Row};
+
+/// The power sequence table.
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Power {
+    /// How long VDD takes to rise. The load switch decides this.
+    pub vdd_rise: Limit<Milliseconds>,
+    /// From VDD good to valid video.
+    pub vdd_to_video: Limit<Milliseconds>,
+    /// From valid video to the backlight's enable.
+    pub video_to_backlight: Limit<Milliseconds>,
+    /// From the backlight's enable falling to the end of video.
+    pub backlight_to_video_end: Limit<Milliseconds>,
+    /// From the end of video to VDD starting to fall.
+    pub video_end_to_vdd: Limit<Milliseconds>,
+    /// How long VDD takes to fall. The load switch decides this.
+    pub vdd_fall: Limit<Milliseconds>,
+    /// From VDD gone to VDD starting to rise again.
+    pub off_time: Limit<Milliseconds>,
+    /// The further rows of a panel with an LED backlight.
+    pub led: Option<LedPower>,
+}
+
+/// The rows that order an LED backlight's supply, PWM and enable.
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct LedPower {
+    /// How long the LED supply takes to rise. The load switch decides this.
+    pub vled_rise: Limit<Milliseconds>,
+    /// From the LED supply good to the first PWM pulse.
+    pub vled_to_pwm: Limit<Milliseconds>,
+    /// From the first PWM pulse to the enable.
+    pub pwm_to_enable: Limit<Milliseconds>,
+    /// From the enable falling to the end of the last PWM pulse.
+    pub enable_to_pwm_stop: Limit<Milliseconds>,
+    /// From the end of the last PWM pulse to the LED supply starting to fall.
+    pub pwm_stop_to_vled: Limit<Milliseconds>,
+}
+
+impl Power {
+    /// The rows that the load switches must meet. Each has a maximum.
+    pub fn ramp_rows(&self) -> Vec<Row> {
+        let mut rows = vec![self.vdd_rise.row("vdd_rise"), self.vdd_fall.row("vdd_fall")];
+        rows.extend(self.led.as_ref().map(|led| led.vled_rise.row("vled_rise")));
+        rows
+    }
+
+    pub(super) fn check(&self, backlight: &Backlight) -> Result<(), Conflict> {
+        if let Some(ramp) = self.ramp_rows().iter().find(|ramp| ramp.max.is_none()) {
+            let table = if ramp.name == "vled_rise" { "power.led" } else { "power" };
+            return Err(Conflict::at(
+                format!("{table}.{}", ramp.name),
+                "a ramp needs a `max`, since the delays must hold for the slowest one",
+            ));
+        }
+        match (backlight, &self.led) {
+            (Backlight::Led(_), None) => Err(Conflict::at(
+                "backlight.led",
+                "an LED backlight needs its delays; add a [power.led] table",
+            )),
+            (Backlight::Ccfl(_), Some(_)) => Err(Conflict::at(
+                "power.led",
+                "a CCFL backlight has no LED supply; remove [power.led] or use [backlight.led]",
+            )),
+            _ => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,193 @@
+//! A plan: a mode that the panel allows and the board can make, with its delays.
+
+mod delays;
+mod mode_choice;
+mod pwm;
+mod timing_margins;
+
+use std::num::NonZeroU8;
+
+use serde::Serialize;
+
+pub use delays::Delays;
+pub use pwm::Pwm;
+
+use crate::{Mode, Panel, Row, units};
+
+const OSCILLATOR_WITHOUT_BOARD_MHZ: NonZeroU8 = NonZeroU8::new(100).unwrap();
+
+/// What a plan needs to know about a board.
+pub trait BoardLimits {
+    /// The board's name in a sentence, such as `Alchitry Cu V1`.
+    fn title(&self) -> &str;
+
+    /// The free-running clock that times the power sequence.
+    fn oscillator_mhz(&self) -> NonZeroU8;
+
+    /// The bit rate that one pair's pads are rated for.
+    fn rated_pair_mbps(&self) -> f64;
+
+    /// Every pixel clock that the board's PLL can make, whether or not the pads are rated for it.
+    fn pixel_clocks_hz(&self) -> Vec<u64>;
+}
+
+/// Which of a panel's two modes to start from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum ModeSource {
+    /// The timing table's typical column.
+    Typical,
+    /// The EDID's first detailed timing.
+    Edid,
+}
+
+/// A user's choices. Start from `Overrides::default()` and set the fields that matter.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Overrides {
+    /// Without it: the typical mode, or the EDID's where only that fits.
+    pub mode: Option<ModeSource>,
+    /// The board makes the nearest clock that it can.
+    pub pixel_clock_mhz: Option<f64>,
+    /// Porches and sync of a line, together.
+    pub h_blanking_clocks: Option<u32>,
+    /// Porches and sync of a frame, together.
+    pub v_blanking_lines: Option<u32>,
+    /// The PWM duty of an LED backlight.
+    pub brightness_percent: Option<f64>,
+    /// The PWM frequency of an LED backlight.
+    pub pwm_frequency_hz: Option<f64>,
+    /// Allows a bit rate over the pads' rating. The panel's limits still hold.
+    pub overclock: bool,
+}
+
+/// Why there is no plan.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum PlanError {
+    /// A limit of the panel, the board or the design would be broken.
+    #[error("{problem}\n  {advice}")]
+    #[non_exhaustive]
+    OutsideLimit {
+        /// The value and the limit that it breaks.
+        problem: String,
+        /// The nearest values that work.
+        advice: String,
+    },
+    /// An override has no meaning for this panel.
+    #[error("{0}")]
+    NotApplicable(String),
+}
+
+/// The values that a plan gives one row, over every legal supply ramp.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Margin {
+    /// The limit.
+    #[serde(flatten)]
+    pub row: Row,
+    /// The least planned value.
+    pub lowest: f64,
+    /// The greatest planned value.
+    pub highest: f64,
+    /// The distance to the nearer limit, if there is a limit.
+    pub margin: Option<f64>,
+}
+
+impl Margin {
+    fn new(row: Row, lowest: f64, highest: f64) -> Self {
+        let (lowest, highest) = (units::round(lowest), units::round(highest));
+        let margin =
+            row.margin(lowest).zip(row.margin(highest)).map(|(a, b)| units::round(a.min(b)));
+        Self { row, lowest, highest, margin }
+    }
+
+    fn exact(row: Row, value: f64) -> Self {
+        Self::new(row, value, value)
+    }
+}
+
+/// A mode, delays and a brightness that are inside every limit. It cannot be changed once made.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Plan {
+    panel: Panel,
+    mode: Mode,
+    mode_source: ModeSource,
+    oscillator_mhz: NonZeroU8,
+    delays: Delays,
+    pwm: Option<Pwm>,
+    margins: Vec<Margin>,
+    notes: Vec<String>,
+}
+
+impl Plan {
+    /// Plans for `panel` on `board`. With no board, any pixel clock can be made.
+    ///
+    /// # Errors
+    /// If a limit would be broken; the error gives the limit and the nearest value that works.
+    pub fn new(
+        panel: &Panel,
+        board: Option<&dyn BoardLimits>,
+        overrides: &Overrides,
+    ) -> Result<Self, PlanError> {
+        let choice = mode_choice::choose(panel, board, overrides)?;
+        let mut margins = timing_margins::of(panel.timing(), &choice.mode);
+        let pwm = pwm::choose(panel, overrides)?;
+        let delays = delays::choose(panel, &choice.mode, pwm, &mut margins)?;
+        if let Some((pwm, led)) = pwm.zip(panel.backlight().led()) {
+            margins.push(Margin::exact(led.pwm_frequency.row("pwm_frequency"), pwm.frequency_hz()));
+            margins.push(Margin::exact(led.pwm_duty.row("pwm_duty"), pwm.duty_percent()));
+        }
+        Ok(Self {
+            panel: panel.clone(),
+            mode: choice.mode,
+            mode_source: choice.source,
+            oscillator_mhz: board.map_or(OSCILLATOR_WITHOUT_BOARD_MHZ, BoardLimits::oscillator_mhz),
+            delays,
+            pwm,
+            margins,
+            notes: choice.notes,
+        })
+    }
+
+    /// The panel that the plan is for.
+    pub fn panel(&self) -> &Panel {
+        &self.panel
+    }
+
+    /// The mode, with the pixel clock that the board really makes.
+    pub fn mode(&self) -> &Mode {
+        &self.mode
+    }
+
+    /// The panel's mode that the plan started from.
+    pub fn mode_source(&self) -> ModeSource {
+        self.mode_source
+    }
+
+    /// The board's oscillator, or 100 MHz with no board.
+    pub fn oscillator_mhz(&self) -> NonZeroU8 {
+        self.oscillator_mhz
+    }
+
+    /// The power sequencer's waits.
+    pub fn delays(&self) -> &Delays {
+        &self.delays
+    }
+
+    /// The PWM of an LED backlight.
+    pub fn pwm(&self) -> Option<Pwm> {
+        self.pwm
+    }
+
+    /// The planned value of each row, and its distance from the limit.
+    pub fn margins(&self) -> &[Margin] {
+        &self.margins
+    }
+
+    /// Choices that the user did not ask for and should know about.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+}

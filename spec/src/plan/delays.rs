@@ -1,0 +1,182 @@
+//! Choosing the power sequencer's waits so that they hold for every legal supply ramp.
+
+use serde::Serialize;
+
+use super::{Margin, PlanError, Pwm};
+use crate::units::{Milliseconds, round};
+use crate::{Limit, Mode, Panel, Row};
+
+/// The design's timer has 23 bits of microseconds.
+const LONGEST_WAIT_MS: f64 = 8000.0;
+/// Covers the sequencer's own latency, a few microseconds.
+const GUARD_MS: f64 = 0.01;
+
+/// How long the sequencer waits after each step, in microseconds. The four waits round the PWM
+/// are zero for a CCFL panel, whose enable takes the LED supply's place.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Delays {
+    /// From VDD's enable to video.
+    pub vdd_to_video_us: u32,
+    /// From video to the LED supply's enable.
+    pub video_to_vled_us: u32,
+    /// From the LED supply's enable to PWM.
+    pub vled_to_pwm_us: u32,
+    /// From PWM to the backlight's enable.
+    pub pwm_to_enable_us: u32,
+    /// From the backlight's enable falling to the last PWM period.
+    pub enable_to_pwm_stop_us: u32,
+    /// From the last PWM period to the LED supply's enable falling.
+    pub pwm_stop_to_vled_us: u32,
+    /// From the LED supply's enable falling to the last frame.
+    pub vled_to_video_end_us: u32,
+    /// From the end of video to VDD's enable falling.
+    pub video_end_to_vdd_us: u32,
+    /// From VDD's enable falling, or from configuration, until it may rise.
+    pub off_us: u32,
+}
+
+/// One wait, and how the row that the panel sees follows from it.
+struct Wait {
+    row: Row,
+    /// Suits every built-in panel, and is kept wherever the row allows it.
+    usual_ms: f64,
+    /// The panel sees the wait plus something in this range: a ramp, or part of a frame.
+    added_ms: (f64, f64),
+    /// The least that the wait may be for reasons beyond the row.
+    floor_ms: f64,
+}
+
+impl Wait {
+    fn new(row: Row, usual_ms: f64, added_ms: (f64, f64)) -> Self {
+        Self { row, usual_ms, added_ms, floor_ms: 0.0 }
+    }
+
+    fn choose_us(self, panel: &Panel, margins: &mut Vec<Margin>) -> Result<u32, PlanError> {
+        let (least_added_ms, most_added_ms) = self.added_ms;
+        let shortest_ms =
+            (self.row.min.unwrap_or(0.0) - least_added_ms).max(self.floor_ms) + GUARD_MS;
+        let longest_ms = self.row.max.map_or(f64::INFINITY, |max| max - most_added_ms - GUARD_MS);
+        let refuse = |cause: String, advice: String| {
+            let problem = format!(
+                "{} accepts {} for {}, but {cause}",
+                panel.name(),
+                self.row.range(),
+                self.row.name
+            );
+            Err(PlanError::OutsideLimit { problem, advice })
+        };
+        if shortest_ms > LONGEST_WAIT_MS {
+            let cause = format!("the design waits at most {LONGEST_WAIT_MS} ms");
+            return refuse(
+                cause,
+                "check that row's figures and units in the panel file".to_owned(),
+            );
+        }
+        if shortest_ms > longest_ms {
+            let needed_ms = (shortest_ms + most_added_ms + 2.0 * GUARD_MS).ceil();
+            return refuse(
+                "no one wait keeps to that with every legal ramp and at every point of a frame"
+                    .to_owned(),
+                format!(
+                    "nearest that works: a max of {needed_ms} ms, or narrow the ramp rows to what your load switch does"
+                ),
+            );
+        }
+        let longest_ms = longest_ms.min(LONGEST_WAIT_MS);
+        let spare_ms = (0.1 * shortest_ms).min((longest_ms - shortest_ms) / 2.0);
+        let wanted_ms =
+            self.row.typ.map_or(self.usual_ms, |typ| typ - (least_added_ms + most_added_ms) / 2.0);
+        let wait_us =
+            (wanted_ms.min(longest_ms - spare_ms).max(shortest_ms + spare_ms) * 1e3).round();
+        margins.push(Margin::new(
+            self.row,
+            wait_us / 1e3 + least_added_ms,
+            wait_us / 1e3 + most_added_ms,
+        ));
+        Ok(wait_us as u32)
+    }
+}
+
+/// What a ramp takes from the wait that follows it, slowest first.
+fn less_ramp(ramp: &Limit<Milliseconds>) -> (f64, f64) {
+    (-ramp.max.unwrap_or(0.0), -ramp.min.unwrap_or(0.0))
+}
+
+pub(super) fn choose(
+    panel: &Panel,
+    mode: &Mode,
+    pwm: Option<Pwm>,
+    margins: &mut Vec<Margin>,
+) -> Result<Delays, PlanError> {
+    let power = panel.power();
+    let line_ms = mode.lines_ms(1);
+    let frame_ms = mode.lines_ms(mode.vertical.period());
+    // The link runs for one vertical blanking before the first picture and after the last.
+    let blanking_ms = mode.lines_ms(mode.vertical.blanking() + 1);
+    let mut delays = Delays::default();
+
+    let mut led_margins = Vec::new();
+    if let Some((led, pwm)) = power.led.as_ref().zip(pwm) {
+        let period_ms = f64::from(pwm.period_us) / 1e3;
+        let mut choose = |row, usual_ms, added_ms| {
+            Wait::new(row, usual_ms, added_ms).choose_us(panel, &mut led_margins)
+        };
+        // The last pulse ends up to a period before or after the PWM is told to stop.
+        let last_pulse_ms = (-period_ms, period_ms);
+        delays.vled_to_pwm_us =
+            choose(led.vled_to_pwm.row("vled_to_pwm"), 40.0, less_ramp(&led.vled_rise))?;
+        delays.pwm_to_enable_us = choose(led.pwm_to_enable.row("pwm_to_enable"), 30.0, (0.0, 0.0))?;
+        delays.enable_to_pwm_stop_us =
+            choose(led.enable_to_pwm_stop.row("enable_to_pwm_stop"), 30.0, last_pulse_ms)?;
+        delays.pwm_stop_to_vled_us =
+            choose(led.pwm_stop_to_vled.row("pwm_stop_to_vled"), 30.0, last_pulse_ms)?;
+    }
+    let led_up_ms = f64::from(delays.vled_to_pwm_us + delays.pwm_to_enable_us) / 1e3;
+    let led_down_ms = f64::from(delays.enable_to_pwm_stop_us + delays.pwm_stop_to_vled_us) / 1e3;
+
+    // Datasheets differ on which LED pin counts as "backlight", so the minimum is kept for all three.
+    let backlight_wait = |row: Row, added_ms, least_ms: f64| {
+        let floor_ms = row.min.unwrap_or(0.0).max(least_ms) + blanking_ms;
+        Wait { floor_ms, ..Wait::new(row, 250.0, added_ms) }
+    };
+    let good_video = panel.timing().video_before_backlight.as_ref();
+    let good_video_ms = good_video.and_then(|lines| lines.min).unwrap_or(0.0) * line_ms;
+    let (slow_rise_ms, fast_rise_ms) = less_ramp(&power.vdd_rise);
+
+    let mut choose = |wait: Wait| wait.choose_us(panel, margins);
+    delays.vdd_to_video_us = choose(Wait::new(
+        power.vdd_to_video.row("vdd_to_video"),
+        25.0,
+        (slow_rise_ms, fast_rise_ms + blanking_ms),
+    ))?;
+    delays.video_to_vled_us = choose(backlight_wait(
+        power.video_to_backlight.row("video_to_backlight"),
+        (led_up_ms - blanking_ms, led_up_ms),
+        good_video_ms,
+    ))?;
+    delays.vled_to_video_end_us = choose(backlight_wait(
+        power.backlight_to_video_end.row("backlight_to_video_end"),
+        (led_down_ms - blanking_ms, led_down_ms + frame_ms),
+        0.0,
+    ))?;
+    delays.video_end_to_vdd_us = choose(Wait::new(
+        power.video_end_to_vdd.row("video_end_to_vdd"),
+        25.0,
+        (0.0, blanking_ms),
+    ))?;
+    delays.off_us =
+        choose(Wait::new(power.off_time.row("off_time"), 600.0, less_ramp(&power.vdd_fall)))?;
+
+    if let Some(limit) = good_video {
+        let video_ms = f64::from(delays.video_to_vled_us) / 1e3 + led_up_ms;
+        let lines = |ms: f64| round((ms / line_ms).floor());
+        margins.push(Margin::new(
+            limit.row("video_before_backlight"),
+            lines(video_ms - blanking_ms),
+            lines(video_ms),
+        ));
+    }
+    margins.append(&mut led_margins);
+    Ok(delays)
+}
