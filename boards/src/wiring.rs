@@ -13,6 +13,7 @@ const SERIES: &str = "240 \u{3a9}";
 const TO_GROUND: &str = "820 \u{3a9}";
 const ACROSS: &str = "130 \u{3a9}";
 const PULL_DOWN: &str = "2.2 k\u{3a9}";
+const OUTSIDE: &str = "outside supply";
 const BOARD_VOLTS: f64 = 3.3;
 
 /// One wire.
@@ -23,6 +24,8 @@ pub struct Connection {
     pub signal: String,
     /// Where it starts: header pins, or an outside supply.
     pub from: String,
+    /// Whether `from` is a supply that must not touch the board.
+    pub is_from_outside: bool,
     /// The FPGA's package ball, for a signal.
     pub ball: Option<&'static str>,
     /// The parts on the way.
@@ -64,6 +67,7 @@ impl Wiring {
         let wire = |signal: &str, from: &str, parts: &str, to: &str, connector_pins| Connection {
             signal: signal.to_owned(),
             from: from.to_owned(),
+            is_from_outside: from.starts_with(OUTSIDE),
             ball: None,
             parts: parts.to_owned(),
             to: to.to_owned(),
@@ -116,10 +120,10 @@ impl Wiring {
         let power = panel.power();
         let vdd_from = match panel.supply().voltage.as_ref().map(|limit| limit.row("vdd")) {
             Some(row) if !advice::suits_board_voltage(&row) => {
-                format!("outside, {}", advice::figures(&row))
+                format!("{OUTSIDE}, {}", advice::figures(&row))
             }
             Some(_) => format!("3.3 V: {}", map.supply_headers),
-            None => "see the datasheet".to_owned(),
+            None => format!("{OUTSIDE}, see the datasheet"),
         };
         circuits.push(switched(
             "VDD",
@@ -137,7 +141,7 @@ impl Wiring {
             circuits.extend([
                 switched(
                     "VLED",
-                    &format!("outside, {volts}"),
+                    &format!("{OUTSIDE}, {volts}"),
                     pins(&|pins| pins.vled.clone()),
                     "vled_en",
                     map.vled_en,
@@ -159,7 +163,7 @@ impl Wiring {
                 )),
                 Circuit::Plain(wire(
                     "VLED return",
-                    "outside, also to ground",
+                    &format!("{OUTSIDE}, 0 V, and ground"),
                     "",
                     "LED ground",
                     pins(&|pins| pins.vled_ground.clone()),

@@ -32,8 +32,10 @@ impl Output {
 
     /// After a blank line, unless there are none.
     pub fn notes(&mut self, notes: impl IntoIterator<Item = impl Display>) {
-        let options =
-            textwrap::Options::new(TEXT_COLUMNS).initial_indent("- ").subsequent_indent("  ");
+        let options = textwrap::Options::new(TEXT_COLUMNS)
+            .initial_indent("- ")
+            .subsequent_indent("  ")
+            .word_splitter(textwrap::WordSplitter::NoHyphenation);
         for (index, note) in notes.into_iter().enumerate() {
             let gap = if index == 0 { "\n" } else { "" };
             self.line(format_args!("{gap}{}", textwrap::fill(&note.to_string(), &options)));

@@ -121,3 +121,74 @@ impl Logic for Video {
         self.blue.next = self.blue_out.q.val();
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use paneldrive_spec::{Axis, Panel};
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+    use crate::Pattern;
+    use crate::stepping::cycle;
+
+    fn axis() -> impl Strategy<Value = Axis> {
+        let template = Panel::built_in()[0].typical_mode().horizontal;
+        (2..12u32, 0..4u32, 1..4u32, 0..4u32, any::<bool>())
+            .prop_map(move |parts| {
+                let mut axis = template;
+                (axis.active, axis.front_porch, axis.sync, axis.back_porch, axis.sync_positive) =
+                    parts;
+                axis
+            })
+            .prop_filter("blanking of at least 2", |axis| axis.blanking() >= 2)
+    }
+
+    /// The signals `clock` clocks into a run, as a monitor's timing diagram draws them.
+    fn expected(mode: &Mode, clock: u32) -> Framing {
+        let (line, frame) = (mode.horizontal, mode.vertical);
+        let in_frame = clock % (line.period() * frame.period());
+        let (row, column) = (in_frame / line.period(), in_frame % line.period());
+        let vs_start = frame.front_porch * line.period() + line.front_porch;
+        Framing {
+            running: true,
+            de: row >= frame.blanking() && column >= line.blanking(),
+            hs: (line.front_porch..line.front_porch + line.sync).contains(&column)
+                == line.sync_positive,
+            vs: (vs_start..vs_start + frame.sync * line.period()).contains(&in_frame)
+                == frame.sync_positive,
+        }
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 200, rng_seed: RngSeed::Fixed(2), failure_persistence: None, ..ProptestConfig::default() })]
+
+        #[test]
+        fn every_clock_of_a_run_follows_the_mode(line in axis(), frame in axis(), run_clocks in 1..900u32) {
+            let mut mode = Panel::built_in()[0].typical_mode();
+            (mode.horizontal, mode.vertical) = (line, frame);
+            let source = SourceSlot::new(Pattern::Solid([255, 255, 255]).source(&mode)).unwrap();
+            let mut video = Video::new(&mode, source);
+            video.clock_good.next = true;
+            let mut sent = Vec::new();
+            for clock in 0..2000 {
+                video.run.next = clock < run_clocks;
+                cycle(&mut video, |block| &mut block.clock);
+                let framing = video.framing.val();
+                prop_assert_eq!(video.green.val().to_u8(), if framing.de { 255 } else { 0 });
+                sent.extend(framing.running.then_some(framing));
+            }
+
+            // A run ends with the first vertical blanking that ends after `run` falls.
+            let (frame_clocks, blank_clocks) = (line.period() * frame.period(), line.period() * frame.blanking());
+            let frames = run_clocks.saturating_sub(blank_clocks).div_ceil(frame_clocks);
+            prop_assert_eq!(sent.len() as u32, frames * frame_clocks + blank_clocks);
+            for (clock, framing) in (0..).zip(sent) {
+                // With no front porch, the first line has no earlier clock to start its pulses from.
+                if line.front_porch > 0 || clock >= frame_clocks {
+                    prop_assert_eq!(framing, expected(&mode, clock), "at clock {}", clock);
+                }
+            }
+        }
+    }
+}

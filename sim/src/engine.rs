@@ -63,6 +63,7 @@ pub struct Engine {
     /// Until then the bit clock and the pixel clock run.
     video_seen_fs: u64,
     unskipped_fs: u64,
+    frame_fs: u64,
     two_frames_fs: u64,
     power_cycle_fs: u64,
 }
@@ -113,6 +114,7 @@ impl Engine {
             settled_fs: SETTLE_FS,
             video_seen_fs: 0,
             unskipped_fs: 0,
+            frame_fs: (FS_PER_MS * mode.lines_ms(mode.vertical.period())) as u64,
             two_frames_fs: (two_frames_ms * FS_PER_MS) as u64,
             power_cycle_fs: waits_us.iter().map(|us| u64::from(*us) * FS_PER_US).sum::<u64>()
                 + femtoseconds(TIME_LIT),
@@ -198,6 +200,9 @@ impl Engine {
             self.settled_fs = self.now_fs + SETTLE_FS;
             self.video_seen_fs = self.now_fs + if is_running { self.two_frames_fs } else { 0 };
         }
+        while is_running && self.video_seen_fs < self.settled_fs {
+            self.video_seen_fs += self.frame_fs;
+        }
         let is_unsettled = self.pace == Pace::EveryCycle || self.now_fs < self.settled_fs;
         let is_video_due =
             self.now_fs < self.video_seen_fs || self.driver.video_wanted.val() != is_running;
@@ -206,6 +211,7 @@ impl Engine {
             self.now_fs += FS_PER_US;
             self.next_oscillator_fs += FS_PER_US;
             self.next_slot_fs += FS_PER_US;
+            self.video_seen_fs += FS_PER_US;
             self.driver.step_time_base();
             sink.skip(before_fs, self.now_fs);
             return;

@@ -95,7 +95,17 @@ impl Panel {
         let invalid = |span: Range<usize>, message: &str| pointing_at(origin, text, span, message);
         let from_toml =
             |error: toml::de::Error| invalid(error.span().unwrap_or(0..0), error.message());
-        let document = DeTable::parse(text).map_err(from_toml)?;
+        let document = DeTable::parse(text).map_err(|error| {
+            let hint = if error.message().starts_with("duplicate") {
+                "give each key once"
+            } else {
+                "text, and a figure with a unit, go in \"quotes\""
+            };
+            invalid(
+                error.span().unwrap_or(0..0),
+                &format!("this is not valid TOML: {}; {hint}", error.message()),
+            )
+        })?;
         let span_of = |key: &str| span_of_key(document.get_ref(), key);
 
         // Checked alone and first: a later format's keys would otherwise be reported as typing errors.

@@ -7,6 +7,8 @@ use super::{ACROSS, Circuit, Connection, PULL_DOWN, SERIES, TO_GROUND, Wiring};
 const WIDTH_PX: i32 = 1060;
 const MARGIN_PX: i32 = 20;
 const BOARD_EDGE_PX: i32 = 290;
+const OUTSIDE_EDGE_PX: i32 = 480;
+const PART_WIDTH_PX: i32 = 160;
 const PANEL_EDGE_PX: i32 = 770;
 const FIRST_WIRE_PX: i32 = 110;
 const PAIR_GAP_PX: i32 = 84;
@@ -32,10 +34,12 @@ pub fn draw(wiring: &Wiring) -> String {
         .iter()
         .map(|text| ("warning", text))
         .chain(wiring.notes.iter().map(|text| ("note", text)));
+    let wrapping =
+        textwrap::Options::new(TEXT_COLUMNS).word_splitter(textwrap::WordSplitter::NoHyphenation);
     let mut lines = Vec::new();
     for (class, text) in classed {
         y_px += 6;
-        for line in textwrap::wrap(text, TEXT_COLUMNS) {
+        for line in textwrap::wrap(text, &wrapping) {
             y_px += TEXT_PITCH_PX;
             lines.push(html! { text class=(class) x=(MARGIN_PX) y=(y_px - 10) { (line) } });
         }
@@ -63,26 +67,26 @@ fn draw_circuit(circuit: &Circuit, y_px: i32) -> (Markup, i32) {
             let markup = html! {
                 (through(supply, y_px))
                 (start(enable, enable_px))
-                path d={ "M" (BOARD_EDGE_PX) " " (enable_px) "H570V" (y_px) } {}
+                path d={ "M" (BOARD_EDGE_PX) " " (enable_px) "H620V" (y_px) } {}
                 (pull_down(enable_px))
-                (part(480, y_px, "", "load switch", &format!("rises in {rise}")))
-                text x="576" y=(enable_px - 4) { "on" }
+                (part(540, y_px, "", "load switch", &format!("rises in {rise}")))
+                text x="626" y=(enable_px - 4) { "on" }
             };
             (markup, 136)
         }
-        Circuit::PulledDown(wire) => (html! { (through(wire, y_px)) (pull_down(y_px)) }, 84),
+        Circuit::PulledDown(wire) => (html! { (through(wire, y_px)) (pull_down(y_px)) }, 90),
         Circuit::Inverter(wire) => {
             let markup = html! {
                 (start(wire, y_px))
-                path d={ "M" (BOARD_EDGE_PX) " " (y_px) "H480M660 " (y_px - 8) "H" (PANEL_EDGE_PX) "M660 " (y_px + 8) "H" (PANEL_EDGE_PX) } {}
+                path d={ "M" (BOARD_EDGE_PX) " " (y_px) "H500M660 " (y_px - 8) "H" (PANEL_EDGE_PX) "M660 " (y_px + 8) "H" (PANEL_EDGE_PX) } {}
                 (pull_down(y_px))
-                (part(480, y_px, "danger", "inverter, own supply", "DANGER: over 1000 V"))
-                text x="432" y=(y_px - 6) { "enable" }
+                (part(500, y_px, "danger", "inverter, own supply", "DANGER: over 1000 V"))
+                text x="450" y=(y_px - 6) { "enable" }
                 text class="warning" x=(PANEL_EDGE_PX + 10) y=(y_px + 4) { "lamp leads: their own plug" }
             };
             (markup, 84)
         }
-        Circuit::Plain(wire) => (through(wire, y_px), 44),
+        Circuit::Plain(wire) => (through(wire, y_px), 48),
     }
 }
 
@@ -121,9 +125,13 @@ fn start(wire: &Connection, y_px: i32) -> Markup {
 }
 
 fn through(wire: &Connection, y_px: i32) -> Markup {
+    let left_px = if wire.is_from_outside { OUTSIDE_EDGE_PX } else { BOARD_EDGE_PX };
     html! {
-        (start(wire, y_px))
-        path d={ "M" (BOARD_EDGE_PX) " " (y_px) "H" (PANEL_EDGE_PX) } {}
+        path d={ "M" (left_px) " " (y_px) "H" (PANEL_EDGE_PX) } {}
+        @match wire.from.split_once(", ").filter(|_| wire.is_from_outside) {
+            Some((name, detail)) => (part(OUTSIDE_EDGE_PX - PART_WIDTH_PX, y_px, "danger", name, detail)),
+            None => (start(wire, y_px)),
+        }
         text class="pin" x=(PANEL_EDGE_PX + 8) y=(y_px + 4) { (wire.pins_text()) }
         text x=(WIDTH_PX - MARGIN_PX - 8) y=(y_px + 4) text-anchor="end" { (wire.to) }
     }
@@ -131,9 +139,9 @@ fn through(wire: &Connection, y_px: i32) -> Markup {
 
 fn part(left_px: i32, y_px: i32, class: &str, name: &str, detail: &str) -> Markup {
     html! {
-        rect class=(class) x=(left_px) y=(y_px - 22) width="180" height="44" rx="4" {}
-        text class="pin" x=(left_px + 90) y=(y_px - 4) text-anchor="middle" { (name) }
-        text x=(left_px + 90) y=(y_px + 13) text-anchor="middle" { (detail) }
+        rect class=(class) x=(left_px) y=(y_px - 22) width=(PART_WIDTH_PX) height="44" rx="4" {}
+        text class="pin" x=(left_px + PART_WIDTH_PX / 2) y=(y_px - 4) text-anchor="middle" { (name) }
+        text x=(left_px + PART_WIDTH_PX / 2) y=(y_px + 13) text-anchor="middle" { (detail) }
     }
 }
 

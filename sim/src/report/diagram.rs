@@ -110,12 +110,17 @@ pub fn draw(report: &Report) -> Markup {
             .collect(),
     );
     let arrows_top_px = TOP_PX + TRACE_PITCH_PX * traces.len() as f64 + 6.0;
-    let height_px = arrows_top_px + ARROW_PITCH_PX * arrows.len() as f64;
+    let arrow_y_px = |index: usize| arrows_top_px + ARROW_PITCH_PX * index as f64;
+    let ends_px = |arrow: &Arrow| [arrow.from_fs, arrow.to_fs].map(|time_fs| axis.x_px(time_fs));
+    let height_px = arrow_y_px(arrows.len());
 
     html! {
         svg xmlns="http://www.w3.org/2000/svg" viewBox={ "0 0 " (WIDTH_PX) " " (height_px) } role="img" aria-label="Power sequence" {
+            @for (index, (_, arrow)) in arrows.iter().enumerate() {
+                @for x_px in ends_px(arrow) { path class="guide" d={ "M" (x_px) " " (TOP_PX) "V" (arrow_y_px(index)) } {} }
+            }
             @for (index, (check, arrow)) in arrows.iter().enumerate() {
-                (draw_arrow(check, [arrow.from_fs, arrow.to_fs].map(|time_fs| axis.x_px(time_fs)), arrows_top_px + ARROW_PITCH_PX * index as f64))
+                (draw_arrow(check, ends_px(arrow), arrow_y_px(index)))
             }
             @for (index, trace) in traces.iter().enumerate() {
                 (draw_trace(trace, &axis, end_fs, TOP_PX + TRACE_PITCH_PX * index as f64))
@@ -144,7 +149,6 @@ fn draw_arrow(check: &Check, [from_px, to_px]: [f64; 2], y_px: f64) -> Markup {
     let symbol = check.row.symbol.as_ref().map(Text::to_string).unwrap_or_default();
     html! {
         g class=(if check.passed { "delay" } else { "delay bad" }) {
-            path class="guide" d={ "M" (left_px) " " (TOP_PX) "V" (y_px) "M" (right_px) " " (TOP_PX) "V" (y_px) } {}
             path class="bar" d={ "M" (left_px) " " (y_px - 4.0) "v8m0 -4H" (right_px) "m0 -4v8" } {}
             text x=(label_px) y=(y_px + 4.0) text-anchor=(anchor) {
                 (symbol) " " (check.row.name) ": " (check.measured_text()) " ms"

@@ -1,0 +1,88 @@
+//! Real builds.
+
+use std::fs;
+
+use serde_json::Value;
+
+use crate::Sandbox;
+
+fn build(sandbox: &Sandbox, line: &str) -> Value {
+    let run = sandbox.command(&format!("build {line} --json")).assert().success();
+    serde_json::from_slice(&run.get_output().stdout).unwrap()
+}
+
+fn assert_closes_timing(report: &Value) {
+    assert_eq!(report["passed"], true);
+    assert_eq!(report["clocks"][0]["name"], "bit_clock");
+    assert!(report["clocks"][0]["achieved_mhz"].as_f64().unwrap() >= 275.0, "{}", report["clocks"]);
+    assert!(report["resources"]["logic_cells"].as_u64().unwrap() <= 1150);
+    let clocks = report["clocks"].as_array().unwrap();
+    assert!(
+        clocks.len() == 3
+            && clocks
+                .iter()
+                .all(|clock| clock["achieved_mhz"].as_f64() >= clock["required_mhz"].as_f64())
+    );
+}
+
+fn builds_every_panel_twice_alike(board: &str) {
+    let sandbox = Sandbox::new();
+    for panel in ["b133ew01", "b141ew04", "b154ew01", "b133xw04"] {
+        let bitstreams = ["first", "second"].map(|folder| {
+            assert_closes_timing(&build(
+                &sandbox,
+                &format!("{panel} --board {board} --no-sim --out {folder}"),
+            ));
+            fs::read(sandbox.path(folder).join("top.bin")).unwrap()
+        });
+        assert!(bitstreams[0] == bitstreams[1], "{panel} came out differently");
+    }
+}
+
+#[test]
+#[ignore = "needs Yosys, nextpnr and icepack"]
+fn every_panel_builds_for_the_cu_v1() {
+    builds_every_panel_twice_alike("alchitry-cu");
+}
+
+#[test]
+#[ignore = "needs Yosys, nextpnr and icepack"]
+fn every_panel_builds_for_the_cu_v2() {
+    builds_every_panel_twice_alike("alchitry-cu-v2");
+}
+
+#[test]
+#[ignore = "needs Yosys, nextpnr and icepack"]
+fn every_pattern_closes_timing_at_the_fastest_clock() {
+    let sandbox = Sandbox::new();
+    for pattern in ["grey-ramp", "rgb-ramp", "checkerboard", "grid", "moving", "black"] {
+        assert_closes_timing(&build(
+            &sandbox,
+            &format!(
+                "b133xw04 --board alchitry-cu --no-sim --overclock --pixel-clock 78.57 --pattern {pattern}"
+            ),
+        ));
+    }
+}
+
+#[test]
+#[ignore = "needs Yosys, nextpnr and icepack"]
+fn a_build_leaves_every_file_and_a_refused_one_takes_the_bitstream_away() {
+    let sandbox = Sandbox::new();
+    sandbox.write_small_panel();
+    let report = build(&sandbox, "small.toml --board alchitry-cu");
+    assert_closes_timing(&report);
+    assert!(report["simulated"] == true && report["checks"].as_array().unwrap().len() > 20);
+    let folder = sandbox.path("out/small-alchitry-cu");
+    for name in
+        ["frame.png", "report.html", "report.json", "wiring.svg", "top.v", "top.pcf", "top.bin"]
+    {
+        assert!(folder.join(name).is_file(), "{name}");
+    }
+    sandbox.assert_fails(
+        "build small.toml --board alchitry-cu --pixel-clock 90",
+        1,
+        &["nearest that works"],
+    );
+    assert!(!folder.join("top.bin").exists());
+}

@@ -1,0 +1,104 @@
+//! Missing and failing tools, played by shell scripts.
+
+use std::fs;
+use std::os::unix::fs::PermissionsExt;
+
+use crate::Sandbox;
+
+const BUILD: &str = "build b133ew01 --board alchitry-cu --no-sim --out my";
+
+impl Sandbox {
+    fn add_tool(&self, name: &str, script: &str) {
+        fs::create_dir_all(self.path("bin")).unwrap();
+        let path = self.path("bin").join(name);
+        fs::write(&path, format!("#!/bin/sh\n{script}\n")).unwrap();
+        fs::set_permissions(path, fs::Permissions::from_mode(0o755)).unwrap();
+    }
+
+    fn add_bitstream(&self) {
+        fs::create_dir_all(self.path("my")).unwrap();
+        let mut bytes = vec![0xff, 0, 0, 0xff, 0x7e, 0xaa, 0x99, 0x7e];
+        bytes.resize(135_100, 0);
+        fs::write(self.path("my/top.bin"), bytes).unwrap();
+    }
+}
+
+#[test]
+fn a_missing_tool_is_named_with_the_way_to_get_it() {
+    let sandbox = Sandbox::new();
+    sandbox.add_bitstream();
+    sandbox.add_tool("yosys", "echo Yosys 9");
+    sandbox.assert_fails(BUILD, 3, &["nextpnr-ice40 was not found", "--install-tools"]);
+    assert!(!sandbox.path("my/top.bin").exists());
+    sandbox.assert_fails(&format!("{BUILD} --install-tools"), 3, &["Python was not found"]);
+    sandbox.add_tool("python3", "echo 'Error: no venv'; exit 1");
+    sandbox.assert_fails("doctor --install-tools", 3, &["Error: no venv", "install.log"]);
+
+    let doctor = sandbox.json("doctor", 0);
+    assert_eq!(
+        [&doctor["tools"][0]["found"], &doctor["tools"][1]["found"], &doctor["can_build"]],
+        [true, false, false]
+    );
+    assert_eq!(doctor["tools"][0]["version"], "Yosys 9");
+    assert!(sandbox.stdout("doctor").contains("sudo apt install yosys"));
+}
+
+#[test]
+fn a_failed_tool_gives_its_cause_and_log_and_leaves_no_bitstream() {
+    let sandbox = Sandbox::new();
+    sandbox.add_bitstream();
+    fs::write(sandbox.path("my/top.v"), "my own design").unwrap();
+    sandbox.add_tool("yosys", "exit 0");
+    sandbox.add_tool("yowasp-icepack", "exit 0");
+    sandbox.add_tool("nextpnr-ice40", "echo 'ERROR: no room' >&2; echo done; exit 7");
+    // With all three on PATH nothing is installed, or the missing Python would be the error.
+    sandbox.assert_fails(
+        &format!("{BUILD} --install-tools"),
+        3,
+        &["nextpnr-ice40 failed: ERROR: no room", "my/nextpnr.log", "top.v.kept-1"],
+    );
+    assert_eq!(
+        fs::read_to_string(sandbox.path("my/nextpnr.log")).unwrap(),
+        "ERROR: no room\ndone\n"
+    );
+    assert_eq!(fs::read_to_string(sandbox.path("my/top.v.kept-1")).unwrap(), "my own design");
+    assert!(!sandbox.path("my/top.bin").exists() && sandbox.path("my/top.bin.kept-1").exists());
+    assert_eq!(sandbox.read_json("my/report.json")["passed"], false);
+
+    sandbox.add_tool("nextpnr-ice40", "exit 0");
+    sandbox.assert_fails(BUILD, 3, &["nextpnr-ice40 failed: it left no"]);
+}
+
+#[test]
+fn flash_uses_iceprog_or_else_openfpgaloader() {
+    let sandbox = Sandbox::new();
+    sandbox.add_bitstream();
+    sandbox.assert_fails("flash my", 3, &["iceprog was not found", "openfpgaloader"]);
+    let bitstream = sandbox.path("my/top.bin").canonicalize().unwrap();
+    for (tool, flags) in [("openFPGALoader", "-b ice40_generic "), ("iceprog", "")] {
+        sandbox.add_tool(tool, "echo \"$@\" > arguments");
+        assert_eq!(sandbox.json("flash my", 0)["tool"], tool);
+        assert_eq!(
+            fs::read_to_string(sandbox.path("arguments")).unwrap(),
+            format!("{flags}{}\n", bitstream.display())
+        );
+    }
+    sandbox.assert_fails("flash my", 0, &["no record"]);
+}
+
+#[test]
+fn flash_explains_what_is_in_the_way() {
+    let sandbox = Sandbox::new();
+    sandbox.add_tool(
+        "openFPGALoader",
+        "echo 'unable to open ftdi device: -4 (usb_open() failed)'; exit 1",
+    );
+    sandbox.assert_fails("flash my", 2, &["my/top.bin cannot be read", "paneldrive build"]);
+    sandbox.add_bitstream();
+    sandbox.assert_fails("flash my", 3, &["lack permission", "udev"]);
+    let bytes = fs::read(sandbox.path("my/top.bin")).unwrap();
+    for broken in [&bytes[..100_000], &vec![0; bytes.len()]] {
+        fs::write(sandbox.path("my/top.bin"), broken).unwrap();
+        sandbox.assert_fails("flash my", 2, &["not a whole iCE40"]);
+    }
+}

@@ -1,0 +1,278 @@
+//! The virtual panel must fail, and on the right rows only. A script that is right in every other
+//! way makes each mistake against a built-in panel's real tables.
+
+use paneldrive_hdl::Pattern;
+use paneldrive_sim::{Lane, Pace, Pair, Report, Verdict, VirtualPanel, expected_picture};
+use paneldrive_spec::{Overrides, Panel};
+
+use crate::script::{Place, Script, Words};
+use crate::support::{
+    TINY_TIMEOUT, Tampered, bench, brief_cycle, failed_rows, range, slow_plan, tiny_with,
+};
+
+const LED: &str = "b133xw04";
+const CCFL: &str = "b154ew01";
+const DE: u8 = 1 << 6;
+
+#[track_caller]
+fn assert_fails(name: &str, rows: &[&str], mistake: impl FnOnce(&mut Script)) -> Report {
+    let mut script = Script::new(name);
+    mistake(&mut script);
+    let report = script.run();
+    assert_eq!(failed_rows(&report), rows);
+    assert_eq!(report.passed(), rows.is_empty());
+    report
+}
+
+fn is_at(place: Place, row: i32, column: i32) -> bool {
+    place == Place { frame: 0, row, column }
+}
+
+fn exchange_bits(word: &mut u8, a: u8, b: u8) -> usize {
+    if (*word >> a & 1) != (*word >> b & 1) {
+        *word ^= 1 << a | 1 << b;
+    }
+    1
+}
+
+#[test]
+fn the_script_itself_passes_and_is_measured_as_written() {
+    let report = assert_fails(LED, &[], |_| {});
+    // The blanking before the first pixel is 10 lines and 100 clocks of 14 ns: 0.20664 ms.
+    for (row, lowest, highest) in [
+        ("vdd_to_video", 15.0, 24.7066),
+        ("video_to_backlight", 319.793, 320.0),
+        ("backlight_to_video_end", 329.795, 330.0),
+        ("video_end_to_vdd", 25.0, 25.2052),
+        ("off_time", 590.0, 600.0),
+        ("vled_to_pwm", 30.0, 39.5),
+        ("pwm_to_enable", 30.0, 30.0),
+        ("enable_to_pwm_stop", 29.5, 29.5),
+        ("pwm_stop_to_vled", 30.5, 30.5),
+        ("pwm_frequency", 1000.0, 1000.0),
+        ("pwm_duty", 50.0, 50.0),
+    ] {
+        let measured = range(&report, row);
+        assert!(
+            (measured.0 - lowest).abs() < 2e-4 && (measured.1 - highest).abs() < 2e-4,
+            "{row}: {measured:?}"
+        );
+    }
+    assert_eq!(report.frames(), 2);
+    let report = assert_fails(CCFL, &[], |_| {});
+    assert_eq!(range(&report, "frame_end"), (10.0725, 10.0725));
+    assert_eq!(range(&report, "video_before_backlight"), (16553.0, 16553.0));
+}
+
+#[test]
+fn a_line_one_clock_too_long() {
+    let report = assert_fails(CCFL, &["h_active", "period_variation"], |script| {
+        script.tamper_words = |place, _| 1 + usize::from(is_at(place, 400, 1279));
+    });
+    assert_eq!(report.check("h_active").unwrap().measured, Some(1281.0));
+    assert_fails(CCFL, &["period_variation"], |script| {
+        script.tamper_words = |place, _| 1 + usize::from(is_at(place, 400, -9))
+    });
+    assert_fails(CCFL, &["h_period", "h_blanking"], |script| script.h_blanking = 421);
+}
+
+#[test]
+fn a_line_only_one_clock_long() {
+    let report = assert_fails(CCFL, &["h_active", "h_blanking", "wrong_pixels"], |script| {
+        script.tamper_words = |place, words| {
+            if place.row == 400 && place.column > 0 {
+                words[3] &= !DE;
+            }
+            1
+        };
+    });
+    assert_eq!(report.check("h_active").unwrap().measured, Some(1.0));
+}
+
+#[test]
+fn each_other_timing_row_just_outside_its_limit() {
+    assert_fails(CCFL, &["h_period", "h_blanking"], |script| script.h_blanking = 21);
+    assert_fails(CCFL, &["v_period", "v_blanking"], |script| script.v_blanking = 33);
+    assert_fails(CCFL, &["v_period", "v_blanking", "frame_end"], |script| script.v_blanking = 1);
+    assert_fails(LED, &["v_period"], |script| script.v_blanking = 233);
+    assert_fails(LED, &["pixel_clock"], |script| script.clock_mhz = 64.99);
+    assert_fails(LED, &["pixel_clock"], |script| script.clock_mhz = 80.01);
+    assert_fails("b133ew01", &["frame_rate"], |script| script.clock_mhz = 55.8);
+    assert_fails(CCFL, &["v_active", "wrong_pixels"], |script| {
+        script.tamper_words = |place, _| usize::from(place.row != 799)
+    });
+}
+
+#[test]
+fn exchanged_bits() {
+    let report = assert_fails(CCFL, &["wrong_pixels"], |script| {
+        script.tamper_words = |_, words| exchange_bits(&mut words[1], 0, 1)
+    });
+    assert_eq!(range(&report, "wrong_pixels").0, 1280.0 * 800.0 / 2.0);
+    assert!(
+        report
+            .notes()
+            .iter()
+            .any(|note| note.contains("first at (1, 0) in frame 0: [2, 0, 1] for [1, 0, 1]"))
+    );
+    assert_fails(CCFL, &["hs_per_line", "vs_per_frame"], |script| {
+        script.tamper_words = |_, words| exchange_bits(&mut words[3], 4, 5)
+    });
+    assert_fails(CCFL, &["wrong_pixels"], |script| {
+        script.tamper_words = |_, words| {
+            let green_1 = words[2] & 1;
+            words[1] = words[1] & !(1 << 6) | green_1 << 6;
+            1
+        };
+    });
+}
+
+#[test]
+fn one_wrong_pixel_in_an_earlier_frame() {
+    let report = assert_fails(CCFL, &["wrong_pixels"], |script| {
+        script.tamper_words = |place, words| {
+            words[2] ^= u8::from(is_at(place, 799, 1279));
+            1
+        };
+    });
+    assert_eq!(range(&report, "wrong_pixels").0, 1.0);
+}
+
+#[test]
+fn a_slipped_slot() {
+    assert_fails(CCFL, &["bad_clock_words"], |script| {
+        script.dropped_slot = Some(Place { frame: 0, row: -5, column: 100 })
+    });
+    fn one_slot_late(words: &mut Words, lane: usize) -> usize {
+        words[lane] = (words[lane] >> 1) | (words[lane] & 1) << 6;
+        1
+    }
+    assert_fails(CCFL, &["wrong_pixels"], |script| {
+        script.tamper_words = |_, words| one_slot_late(words, 1)
+    });
+    let mut script = Script::new(CCFL);
+    script.tamper_words = |_, words| one_slot_late(words, 0);
+    assert!(failed_rows(&script.run()).contains(&"h_active"));
+}
+
+#[test]
+fn a_clock_pair_of_the_wrong_shape_or_a_dead_leg() {
+    assert_fails(CCFL, &["bad_clock_words"], |script| {
+        script.tamper_words = |_, words| {
+            words[0] = 0b100_0011;
+            1
+        };
+    });
+    assert_fails(CCFL, &["unpaired_legs"], |script| {
+        script.tamper_pins =
+            |_, pins| pins.set_pair(Lane::D1, Pair { n: false, ..pins.pair(Lane::D1) });
+    });
+}
+
+#[test]
+fn a_pair_left_high_with_vdd_off() {
+    let report = assert_fails(CCFL, &["pairs_while_off"], |script| {
+        script.tamper_pins = |now_ms, pins| {
+            if (1400.0..2000.0).contains(&now_ms) {
+                pins.set_pair(Lane::D2, Pair { p: false, n: true });
+            }
+        };
+    });
+    assert_eq!(range(&report, "pairs_while_off").0, 600.0);
+}
+
+#[test]
+fn each_vdd_delay_too_short_or_too_long() {
+    // 9.9 ms is enough after the fastest ramp and not after the slowest; 50.6 is the other way round.
+    assert_fails(LED, &["vdd_to_video", "pairs_while_off"], |script| script.video.0 = 609.9);
+    assert_fails(LED, &["vdd_to_video"], |script| script.video.0 = 650.6);
+    assert_fails(LED, &["vdd_to_video"], |script| script.vdd[1].1 = 2050.6);
+    assert_fails(LED, &["video_end_to_vdd", "pairs_while_off"], |script| script.vdd[0].1 = 1374.9);
+    assert_fails(LED, &["video_end_to_vdd"], |script| script.vdd[0].1 = 1425.1);
+    assert_fails(LED, &["off_time"], |script| script.vdd[1] = (1909.9, 1920.0));
+    assert_fails(LED, &["off_time"], |script| (script.vdd[0].0, script.video.0) = (509.9, 530.0));
+}
+
+#[test]
+fn each_backlight_delay_too_short() {
+    assert_fails(CCFL, &["video_to_backlight"], |script| script.enable.0 = 825.1);
+    assert_fails(CCFL, &["video_to_backlight", "video_before_backlight"], |script| {
+        script.enable.0 = 748.0
+    });
+    assert_fails(CCFL, &["backlight_to_video_end"], |script| script.enable.1 = 1174.9);
+    assert_fails(CCFL, &["backlight_to_video_end", "backlight_without_video"], |script| {
+        script.enable.1 = 1376.0
+    });
+    assert_fails(
+        CCFL,
+        &["backlight_to_video_end", "backlight_while_off", "backlight_without_video"],
+        |script| script.enable.1 = 1401.0,
+    );
+}
+
+#[test]
+fn each_led_delay_too_short_or_too_long() {
+    assert_fails(LED, &["vled_to_pwm"], |script| script.vled.0 = 895.1);
+    assert_fails(LED, &["pwm_to_enable"], |script| script.enable.0 = 914.9);
+    assert_fails(LED, &["pwm_to_enable"], |script| (script.vled.0, script.pwm.0) = (700.0, 764.9));
+    assert_fails(LED, &["enable_to_pwm_stop"], |script| script.enable.1 = 1074.6);
+    assert_fails(LED, &["enable_to_pwm_stop"], |script| {
+        (script.pwm.1, script.vled.1) = (1226.0, 1300.0)
+    });
+    assert_fails(LED, &["pwm_stop_to_vled"], |script| script.vled.1 = 1084.4);
+    assert_fails(LED, &["backlight_while_off"], |script| script.vled.1 = 1400.1);
+}
+
+#[test]
+fn a_pwm_outside_its_limits() {
+    assert_fails(LED, &["pwm_duty"], |script| script.pwm_high_ms = 0.049);
+    assert_fails(LED, &["pwm_frequency"], |script| script.pwm_period_ms = 5.1);
+    assert_fails(LED, &["pwm_frequency"], |script| {
+        (script.pwm_period_ms, script.pwm_high_ms) = (0.099, 0.05)
+    });
+}
+
+#[test]
+fn silence_is_not_a_pass() {
+    let report = VirtualPanel::new(&Panel::find(LED).unwrap()).finish();
+    let unseen = report.checks().iter().filter(|check| check.verdict == Verdict::NotSeen).count();
+    assert!(!report.passed() && report.picture().is_none());
+    // The other three rows say that nothing was on when it should not have been.
+    assert_eq!(unseen + 3, report.checks().len());
+}
+
+#[test]
+fn the_real_design_fails_through_a_crossed_cable() {
+    let plan = slow_plan(&tiny_with(&[]), &Overrides::default());
+    let (mut engine, screen) = bench(&plan, Pattern::Bars, Pace::Stepped);
+    let mut crossed = Tampered(screen, |_, pins: &mut paneldrive_sim::Pins| {
+        let (d0, d1) = (pins.pair(Lane::D0), pins.pair(Lane::D1));
+        pins.set_pair(Lane::D0, d1);
+        pins.set_pair(Lane::D1, d0);
+    });
+    brief_cycle(&mut engine, &mut crossed, TINY_TIMEOUT);
+    assert_eq!(failed_rows(&crossed.0.finish()), ["wrong_pixels"]);
+}
+
+#[test]
+fn the_real_design_fails_with_another_panels_delays() {
+    for (row, limits) in [
+        ("vdd_to_video", "typ = \"1.2 ms\""),
+        ("video_to_backlight", "typ = \"0.01 ms\""),
+        ("video_end_to_vdd", "typ = \"1.2 ms\""),
+        ("off_time", "typ = \"0.7 ms\""),
+        ("vled_to_pwm", "typ = \"0.1 ms\""),
+        ("pwm_to_enable", "typ = \"0.5 ms\""),
+        ("enable_to_pwm_stop", "typ = \"0.6 ms\""),
+        ("pwm_stop_to_vled", "typ = \"0.01 ms\""),
+    ] {
+        let plan =
+            slow_plan(&tiny_with(&[&format!("{row} = {{ {limits} }}")]), &Overrides::default());
+        let (mut engine, _) = bench(&plan, Pattern::Bars, Pace::Stepped);
+        let panel = tiny_with(&[]);
+        let mut screen = VirtualPanel::new(&panel);
+        screen.expect(expected_picture(Pattern::Bars, &panel));
+        brief_cycle(&mut engine, &mut screen, TINY_TIMEOUT);
+        assert_eq!(failed_rows(&screen.finish()), [row]);
+    }
+}

@@ -1,0 +1,10 @@
+//! The design against the virtual panel, and the virtual panel against faults.
+
+mod datasheets;
+mod faults;
+mod power;
+mod reports;
+mod script;
+mod small_modes;
+mod support;
+mod whole_design;
