@@ -86,3 +86,35 @@ fn a_build_leaves_every_file_and_a_refused_one_takes_the_bitstream_away() {
     );
     assert!(!folder.join("top.bin").exists());
 }
+
+#[test]
+#[cfg(unix)]
+#[ignore = "needs Python and the network, and takes minutes"]
+fn a_machine_with_only_python_installs_the_tools_and_builds() {
+    let sandbox = Sandbox::new();
+    let mut python = std::process::Command::new("python3");
+    let python = python.args(["-c", "import sys; print(sys.executable, end='')"]).output().unwrap();
+    fs::create_dir(sandbox.path("bin")).unwrap();
+    std::os::unix::fs::symlink(
+        String::from_utf8(python.stdout).unwrap(),
+        sandbox.path("bin/python3"),
+    )
+    .unwrap();
+    let run = |line: &str| {
+        let mut command = sandbox.command(line);
+        command
+            .env("PATH", sandbox.path("bin"))
+            .env("XDG_CACHE_HOME", sandbox.path("cache"))
+            .assert()
+    };
+
+    run("build b133ew01 --board alchitry-cu --no-sim").code(3);
+    run("build b133ew01 --board alchitry-cu --no-sim --install-tools --out first").success();
+    run("build b133ew01 --board alchitry-cu --no-sim --out second").success();
+    assert_closes_timing(&sandbox.read_json("first/report.json"));
+    assert!(fs::read_to_string(sandbox.path("first/yosys.log")).unwrap().contains("Yosys 0.71"));
+    assert!(
+        fs::read(sandbox.path("first/top.bin")).unwrap()
+            == fs::read(sandbox.path("second/top.bin")).unwrap()
+    );
+}

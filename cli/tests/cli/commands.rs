@@ -150,3 +150,32 @@ fn every_command_has_an_example_and_a_completion() {
     }
     assert!(completions.contains("alchitry-cu-v2") && completions.contains("checkerboard"));
 }
+
+#[test]
+fn the_manuals_example_panel_and_slow_clocks_work_as_written() {
+    let sandbox = Sandbox::new();
+    let page = |name: &str| {
+        fs::read_to_string(format!("{}/../docs/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+    };
+    let format = page("panel-format.md");
+    fs::write(
+        sandbox.path("my.toml"),
+        format.split("```").nth(1).unwrap().trim_start_matches("toml"),
+    )
+    .unwrap();
+    assert_eq!(sandbox.json("show my.toml --board alchitry-cu", 0)["mode"]["h_active"], 1024);
+    assert!(sandbox.stdout("wiring my.toml --board alchitry-cu").contains("no [connector] table"));
+
+    let first_light = page("first-light.md");
+    let rows: Vec<Vec<&str>> = first_light
+        .lines()
+        .filter(|line| line.ends_with("Mb/s |"))
+        .map(|line| line.split('`').collect())
+        .collect();
+    assert_eq!(rows.len(), 3);
+    for row in rows {
+        let shown = sandbox.json(&format!("show {} --board alchitry-cu {}", row[1], row[3]), 0);
+        let rate_mbps = (shown["mode"]["pixel_clock_hz"].as_f64().unwrap() * 7e-6).round();
+        assert!(row[4].contains(&format!("| {rate_mbps} Mb/s")), "{row:?}: {rate_mbps}");
+    }
+}

@@ -55,9 +55,10 @@ impl Logic for Serializer {
         self.divided.d.next = self.load.q.val();
         self.pixel_clock.next = self.divided.q.val().into();
 
+        // The top two slots hold rather than clear: a reset net is too slow for this clock.
         for slot in 0..SLOTS {
             self.shifter[slot].clock.next = self.clock.val();
-            self.shifter[slot].d.next = 0.into();
+            self.shifter[slot].d.next = self.shifter[slot].q.val();
         }
         if self.load.q.val() {
             for slot in 0..SLOTS {
@@ -80,7 +81,7 @@ impl Logic for Serializer {
         }
 
         // Each leg has its own gate: a logic 0 would leave N high and feed the unpowered panel.
-        // As a mask, because an `if` becomes a reset net, which is too slow for this clock.
+        // As a mask, because an `if` would become a reset net.
         self.live_pairs.next = 0.into();
         if self.is_on.q.val() {
             self.live_pairs.next = 0b1111.into();
