@@ -163,7 +163,7 @@ impl Wiring {
                 )),
                 Circuit::Plain(wire(
                     "VLED return",
-                    &format!("{OUTSIDE}, 0 V, and ground"),
+                    &format!("{OUTSIDE}, 0 V; join to ground"),
                     "",
                     "LED ground",
                     pins(&|pins| pins.vled_ground.clone()),

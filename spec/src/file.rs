@@ -96,15 +96,9 @@ impl Panel {
         let from_toml =
             |error: toml::de::Error| invalid(error.span().unwrap_or(0..0), error.message());
         let document = DeTable::parse(text).map_err(|error| {
-            let hint = if error.message().starts_with("duplicate") {
-                "give each key once"
-            } else {
-                "text, and a figure with a unit, go in \"quotes\""
-            };
-            invalid(
-                error.span().unwrap_or(0..0),
-                &format!("this is not valid TOML: {}; {hint}", error.message()),
-            )
+            let span = error.span().unwrap_or(0..0);
+            let hint = syntax_hint(error.message(), text, span.start);
+            invalid(span, &format!("this is not valid TOML: {}; {hint}", error.message()))
         })?;
         let span_of = |key: &str| span_of_key(document.get_ref(), key);
 
@@ -122,13 +116,29 @@ impl Panel {
             _ => {
                 return Err(invalid(
                     span_of("format"),
-                    &format!("a panel file starts with `format = {FORMAT}`"),
+                    &format!(
+                        "a panel file starts with `format = {FORMAT}`, a number with no quotes"
+                    ),
                 ));
             }
         }
         let tables: Tables = toml::from_str(text).map_err(from_toml)?;
         Self::from_tables(tables, text)
             .map_err(|conflict| invalid(span_of(&conflict.key), &conflict.message))
+    }
+}
+
+fn syntax_hint(message: &str, text: &str, offset: usize) -> &'static str {
+    let line_start = text[..text.floor_char_boundary(offset)].rfind('\n').map_or(0, |end| end + 1);
+    let line = text[line_start..].lines().next().unwrap_or_default();
+    if message.starts_with("duplicate") {
+        "give each key once"
+    } else if line.contains('\r') {
+        "save the file with LF or CRLF line ends"
+    } else if line.contains(|c: char| c.is_whitespace() && !c.is_ascii()) {
+        "this line has a no-break or other special space, so retype its spaces"
+    } else {
+        "write `key = value`, with text and figures that have units in \"quotes\""
     }
 }
 

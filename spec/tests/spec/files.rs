@@ -86,6 +86,7 @@ fn each_mistake_is_blamed_on_its_line() {
         ("pin_count = 30", "pin_count = 3000", "pin_count", "at most 200"),
         ("maker = \"Nobody\"", "maker = Nobody", "maker", "quotes"),
         ("\"40 MHz\"", "40 MHz", "pixel_clock", "quotes"),
+        ("maker =", "maker\u{a0}=", "maker", "special space"),
         ("maker =", "name =", "name", "each key once"),
     ] {
         assert_points_at(FORMAT_1, from, to, line_start, words);
@@ -133,6 +134,7 @@ fn files_open_as_editors_save_them() {
 #[test]
 fn what_is_not_a_panel_file_gets_its_cause() {
     let cause = |bytes: &[u8]| read_bytes(bytes).unwrap_err().to_string();
+    assert!(cause(b"format = 1\rname = 1\r").contains("line ends"));
     assert!(cause(b"").contains("format = 1"));
     assert!(cause(b"format = 1\nname = \"\xf6\"").contains("line 2 is not UTF-8"));
     assert!(cause(&vec![b'#'; (1 << 20) + 1]).contains("over 1 MiB"));
