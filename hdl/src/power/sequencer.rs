@@ -24,7 +24,7 @@ pub struct Sequencer {
     pub fault: Signal<Out, Bit>,
 
     step: DFF<Step>,
-    table: StepTable,
+    steps: StepTable,
     /// Counts down past zero, and stops once its top bit is set.
     timer_us: DFF<Bits<24>>,
     is_timer_loaded: DFF<Bit>,
@@ -48,7 +48,7 @@ impl Sequencer {
             video_stalled: Signal::default(),
             fault: Signal::default(),
             step: DFF::default(),
-            table: StepTable::new(plan),
+            steps: StepTable::new(plan),
             timer_us: DFF::default(),
             is_timer_loaded: DFF::default(),
             switched: DFF::default(),
@@ -65,7 +65,7 @@ impl Logic for Sequencer {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, step, timer_us, is_timer_loaded, switched, is_stalled, is_faulted);
-        self.table.step.next = self.step.q.val();
+        self.steps.step.next = self.step.q.val();
         self.is_wait_over.next = self.is_timer_loaded.q.val() & self.timer_us.q.val().get_bit(23);
         self.is_leaving.next = self.is_wait_over.val();
         self.is_stalled.d.next = false;
@@ -122,7 +122,7 @@ impl Logic for Sequencer {
         }
         // Video is already gone, so the wait that remains is the one from its end to VDD.
         if !self.clock_good.val()
-            & (self.table.switches.val().video | (self.step.q.val() == Step::VideoStopping))
+            & (self.steps.switches.val().video | (self.step.q.val() == Step::VideoStopping))
         {
             self.successor.next = Step::VideoDown;
             self.is_leaving.next = true;
@@ -134,12 +134,12 @@ impl Logic for Sequencer {
         }
         self.is_timer_loaded.d.next = !self.is_leaving.val();
         if !self.is_timer_loaded.q.val() {
-            self.timer_us.d.next = self.table.wait_us.val();
+            self.timer_us.d.next = self.steps.wait_us.val();
         } else if self.tick.val() & !self.is_wait_over.val() {
             self.timer_us.d.next = self.timer_us.q.val() - 1;
         }
 
-        self.switched.d.next = self.table.switches.val();
+        self.switched.d.next = self.steps.switches.val();
         self.switches.next = self.switched.q.val();
         self.video_stalled.next = self.is_stalled.q.val();
         self.fault.next = self.is_faulted.q.val();
