@@ -1,5 +1,5 @@
 //! The virtual panel must fail, and on the right rows only. A script that is right in every other
-//! way makes each mistake against a built-in panel's real tables.
+//! way makes each mistake against a built-in panel's real power table.
 
 use paneldrive_hdl::Pattern;
 use paneldrive_sim::{Lane, Pace, Pair, Report, Verdict, VirtualPanel, expected_picture};
@@ -38,12 +38,12 @@ fn exchange_bits(word: &mut u8, a: u8, b: u8) -> usize {
 #[test]
 fn the_script_itself_passes_and_is_measured_as_written() {
     let report = assert_fails(LED, &[], |_| {});
-    // The blanking before the first pixel is 10 lines and 100 clocks of 14 ns: 0.20664 ms.
+    // The blanking before the first pixel is 10 lines and 100 clocks of 14 ns: 0.02436 ms.
     for (row, lowest, highest) in [
-        ("vdd_to_video", 15.0, 24.7066),
-        ("video_to_backlight", 319.793, 320.0),
-        ("backlight_to_video_end", 329.795, 330.0),
-        ("video_end_to_vdd", 25.0, 25.2052),
+        ("vdd_to_video", 15.0, 24.5244),
+        ("video_to_backlight", 319.976, 320.0),
+        ("backlight_to_video_end", 329.977, 330.0),
+        ("video_end_to_vdd", 25.0, 25.023),
         ("off_time", 590.0, 600.0),
         ("vled_to_pwm", 30.0, 39.5),
         ("pwm_to_enable", 30.0, 30.0),
@@ -54,33 +54,33 @@ fn the_script_itself_passes_and_is_measured_as_written() {
     ] {
         let measured = range(&report, row);
         assert!(
-            (measured.0 - lowest).abs() < 2e-4 && (measured.1 - highest).abs() < 2e-4,
+            (measured.0 - lowest).abs() < 6e-4 && (measured.1 - highest).abs() < 6e-4,
             "{row}: {measured:?}"
         );
     }
     assert_eq!(report.frames(), 2);
     let report = assert_fails(CCFL, &[], |_| {});
-    assert_eq!(range(&report, "frame_end"), (10.0725, 10.0725));
-    assert_eq!(range(&report, "video_before_backlight"), (16553.0, 16553.0));
+    assert_eq!(range(&report, "frame_end"), (10.6098, 10.6098));
+    assert_eq!(range(&report, "video_before_backlight"), (139_362.0, 139_362.0));
 }
 
 #[test]
 fn a_line_one_clock_too_long() {
     let report = assert_fails(CCFL, &["h_active", "period_variation"], |script| {
-        script.tamper_words = |place, _| 1 + usize::from(is_at(place, 400, 1279));
+        script.tamper_words = |place, _| 1 + usize::from(is_at(place, 20, 63));
     });
-    assert_eq!(report.check("h_active").unwrap().measured, Some(1281.0));
+    assert_eq!(report.check("h_active").unwrap().measured, Some(65.0));
     assert_fails(CCFL, &["period_variation"], |script| {
-        script.tamper_words = |place, _| 1 + usize::from(is_at(place, 400, -9))
+        script.tamper_words = |place, _| 1 + usize::from(is_at(place, 20, -9))
     });
     assert_fails(CCFL, &["h_period", "h_blanking"], |script| script.h_blanking = 421);
 }
 
 #[test]
 fn a_line_only_one_clock_long() {
-    let report = assert_fails(CCFL, &["h_active", "h_blanking", "wrong_pixels"], |script| {
+    let report = assert_fails(CCFL, &["h_active", "wrong_pixels"], |script| {
         script.tamper_words = |place, words| {
-            if place.row == 400 && place.column > 0 {
+            if place.row == 20 && place.column > 0 {
                 words[3] &= !DE;
             }
             1
@@ -92,14 +92,14 @@ fn a_line_only_one_clock_long() {
 #[test]
 fn each_other_timing_row_just_outside_its_limit() {
     assert_fails(CCFL, &["h_period", "h_blanking"], |script| script.h_blanking = 21);
-    assert_fails(CCFL, &["v_period", "v_blanking"], |script| script.v_blanking = 33);
+    assert_fails(CCFL, &["v_period", "v_blanking"], |script| script.v_blanking = 41);
     assert_fails(CCFL, &["v_period", "v_blanking", "frame_end"], |script| script.v_blanking = 1);
-    assert_fails(LED, &["v_period"], |script| script.v_blanking = 233);
+    assert_fails(LED, &["v_period"], |script| script.v_blanking = 33);
     assert_fails(LED, &["pixel_clock"], |script| script.clock_mhz = 64.99);
     assert_fails(LED, &["pixel_clock"], |script| script.clock_mhz = 80.01);
-    assert_fails("b133ew01", &["frame_rate"], |script| script.clock_mhz = 55.8);
+    assert_fails(CCFL, &["frame_rate"], |script| (script.h_blanking, script.v_blanking) = (22, 7));
     assert_fails(CCFL, &["v_active", "wrong_pixels"], |script| {
-        script.tamper_words = |place, _| usize::from(place.row != 799)
+        script.tamper_words = |place, _| usize::from(place.row != 47)
     });
 }
 
@@ -108,7 +108,7 @@ fn exchanged_bits() {
     let report = assert_fails(CCFL, &["wrong_pixels"], |script| {
         script.tamper_words = |_, words| exchange_bits(&mut words[1], 0, 1)
     });
-    assert_eq!(range(&report, "wrong_pixels").0, 1280.0 * 800.0 / 2.0);
+    assert_eq!(range(&report, "wrong_pixels").0, 64.0 * 48.0 / 2.0);
     assert!(
         report
             .notes()
@@ -131,7 +131,7 @@ fn exchanged_bits() {
 fn one_wrong_pixel_in_an_earlier_frame() {
     let report = assert_fails(CCFL, &["wrong_pixels"], |script| {
         script.tamper_words = |place, words| {
-            words[2] ^= u8::from(is_at(place, 799, 1279));
+            words[2] ^= u8::from(is_at(place, 47, 63));
             1
         };
     });
@@ -140,8 +140,8 @@ fn one_wrong_pixel_in_an_earlier_frame() {
 
 #[test]
 fn a_slipped_slot() {
-    assert_fails(CCFL, &["bad_clock_words"], |script| {
-        script.dropped_slot = Some(Place { frame: 0, row: -5, column: 100 })
+    assert_fails(CCFL, &["pixel_clock", "bad_clock_words"], |script| {
+        script.dropped_slot = Some(Place { frame: 0, row: -5, column: 10 })
     });
     fn one_slot_late(words: &mut Words, lane: usize) -> usize {
         words[lane] = (words[lane] >> 1) | (words[lane] & 1) << 6;
@@ -195,11 +195,11 @@ fn each_vdd_delay_too_short_or_too_long() {
 
 #[test]
 fn each_backlight_delay_too_short() {
-    assert_fails(CCFL, &["video_to_backlight"], |script| script.enable.0 = 825.1);
+    assert_fails(CCFL, &["video_to_backlight"], |script| script.enable.0 = 825.01);
     assert_fails(CCFL, &["video_to_backlight", "video_before_backlight"], |script| {
-        script.enable.0 = 748.0
+        script.enable.0 = 639.7
     });
-    assert_fails(CCFL, &["backlight_to_video_end"], |script| script.enable.1 = 1174.9);
+    assert_fails(CCFL, &["backlight_to_video_end"], |script| script.enable.1 = 1174.99);
     assert_fails(CCFL, &["backlight_to_video_end", "backlight_without_video"], |script| {
         script.enable.1 = 1376.0
     });

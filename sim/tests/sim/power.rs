@@ -9,6 +9,7 @@ use proptest::prelude::*;
 
 use crate::support::{
     TINY, TINY_TIMEOUT, bench, brief_cycle, failed_rows, range, seeded, slow_plan, tiny_with,
+    with_power_of,
 };
 
 /// The rows that still hold when the clock fails under video.
@@ -25,13 +26,6 @@ fn pairs_are_low(pins: Pins) -> bool {
     [Lane::Clock, Lane::D0, Lane::D1, Lane::D2]
         .iter()
         .all(|lane| pins.pair(*lane) == Pair::default())
-}
-
-/// The tiny picture with the power table and backlight of a real panel.
-fn tiny_with_power_of(name: &str) -> Panel {
-    let real = Panel::find(name).unwrap();
-    let tables = &real.toml()[real.toml().find("[power]").unwrap()..];
-    Panel::from_toml(&format!("{}{tables}", &TINY[..TINY.find("[power]").unwrap()]), name).unwrap()
 }
 
 /// Flips the request after each of `holds`, and then goes once round the whole cycle.
@@ -103,7 +97,8 @@ proptest! {
 
     #[test]
     fn requests_at_any_moment_keep_the_real_tables(holds in holds(Duration::from_millis(700), 6), is_led: bool) {
-        let panel = tiny_with_power_of(if is_led { "b133xw04" } else { "b133ew01" });
+        let timing = &TINY[TINY.find("[timing]").unwrap()..TINY.find("[power]").unwrap()];
+        let panel = with_power_of(if is_led { "b133xw04" } else { "b133ew01" }, timing);
         prop_assert_eq!(failed_after_requests(&panel, Pace::Stepped, &holds, Duration::from_secs(3)), [""; 0]);
     }
 }

@@ -3,7 +3,23 @@
 use paneldrive_sim::{Lane, Pair, PinSink, Pins, Report, VirtualPanel};
 use paneldrive_spec::Panel;
 
+use crate::support::with_power_of;
+
 const FS_PER_MS: f64 = 1e12;
+/// Every kind of timing row, on a picture small enough to send many times.
+const TIMING: &str = r#"
+[timing]
+pixel_clock = { min = "65 MHz", typ = "70 MHz", max = "80 MHz" }
+frame_rate = { min = "1 kHz", max = "15 kHz" }
+h_period = { min = 86, typ = 164, max = 484 }
+h_active = { typ = 64 }
+h_blanking = { min = 22, max = 420 }
+v_period = { min = 51, typ = 58, max = 80 }
+v_active = { typ = 48 }
+v_blanking = { min = 3, max = 40 }
+frame_end = { min = 2 }
+video_before_backlight = { min = 6400 }
+"#;
 
 /// One pixel clock's four words, clock pair first, each sent from bit 6 down.
 pub type Words = [u8; 4];
@@ -16,7 +32,7 @@ pub struct Place {
     pub column: i32,
 }
 
-/// Two frames and a power cycle that suit a built-in panel. Pairs of times are on and off, in ms.
+/// Two frames and a power cycle that suit a built-in panel's power table. Pairs of times are on and off, in ms.
 #[derive(Clone)]
 pub struct Script {
     pub panel: Panel,
@@ -45,7 +61,7 @@ fn colour_at(x: u32, y: u32, frame: u32) -> [u8; 3] {
 impl Script {
     pub fn new(name: &str) -> Self {
         Self {
-            panel: Panel::find(name).unwrap(),
+            panel: with_power_of(name, TIMING),
             clock_mhz: 1e3 / 14.0,
             h_blanking: 100,
             v_blanking: 10,

@@ -33,6 +33,14 @@ pub fn tiny_with(rows: &[&str]) -> Panel {
     Panel::from_toml(&lines.join("\n"), "tiny.toml").unwrap()
 }
 
+/// A panel with the `timing` table given, and the power table and backlight of a built-in one.
+pub fn with_power_of(name: &str, timing: &str) -> Panel {
+    let real = Panel::find(name).unwrap();
+    let tables = &real.toml()[real.toml().find("[power]").unwrap()..];
+    Panel::from_toml(&format!("{}{timing}{tables}", &TINY[..TINY.find("[timing]").unwrap()]), name)
+        .unwrap()
+}
+
 /// A 5 MHz oscillator makes running every cycle twenty times cheaper than the Cu's.
 struct SlowBoard {
     pixel_clock_hz: u64,
