@@ -4,9 +4,10 @@ use std::fs;
 use std::process::Command;
 use std::time::Instant;
 
-use paneldrive_boards::{Board, Design, OutputFolder, Tool, Toolchain};
+use paneldrive_boards::{Board, Design, OutputFolder};
 use paneldrive_hdl::Pattern;
 use paneldrive_spec::{Overrides, Panel, Plan};
+use paneldrive_tools::Tool;
 
 fn design(panel: &Panel, board: &Board) -> Design {
     let plan = Plan::new(panel, Some(board), &Overrides::default()).unwrap();
@@ -34,7 +35,7 @@ fn lut4_count(design: &Design, module: &str) -> usize {
 }
 
 fn main() {
-    let tools = Toolchain::find().unwrap_or_else(|error| panic!("{error}"));
+    Tool::require(Tool::BUILDERS).unwrap_or_else(|error| panic!("{error}"));
     println!("{}\n{}", Tool::Yosys.version().unwrap(), Tool::Nextpnr.version().unwrap());
     for name in ["b133ew01", "b133xw04"] {
         let design = design(&Panel::find(name).unwrap(), &Board::all()[0]);
@@ -50,10 +51,8 @@ fn main() {
         for board in Board::all() {
             let (design, scratch) = (design(&panel, board), tempfile::tempdir().unwrap());
             let start = Instant::now();
-            let fit = design
-                .build(&tools, &mut OutputFolder::open(scratch.path()).unwrap(), |_| {})
-                .unwrap()
-                .fit;
+            let fit =
+                design.build(&mut OutputFolder::open(scratch.path()).unwrap(), |_| {}).unwrap().fit;
             let (mhz, cells, seconds) = (
                 fit.clocks[0].achieved_mhz,
                 fit.resources.logic_cells,

@@ -7,7 +7,7 @@ use paneldrive_spec::{BoardLimits, Plan, Text};
 
 use crate::cu::{self, PinMap, Version};
 use crate::ice40::{self, PllSettings};
-use crate::{BuildError, Built, OutputFolder, Toolchain};
+use crate::{BuildError, Built, OutputFolder};
 
 /// An FPGA board.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,14 +56,13 @@ impl Design {
     /// to the caller. `progress` gets the name of each step.
     ///
     /// # Errors
-    /// If a tool fails, or no placement meets every constraint.
+    /// If a tool is missing or fails, or no placement meets every constraint.
     pub fn build(
         &self,
-        tools: &Toolchain,
         folder: &mut OutputFolder,
         progress: impl FnMut(&str),
     ) -> Result<Built, BuildError> {
-        ice40::run_flow(self, tools, folder, progress)
+        ice40::run_flow(self, folder, progress)
     }
 }
 

@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
-use serde::Serialize;
+use paneldrive_tools::ToolError;
+use serde::{Deserialize, Serialize};
 
-use crate::{FolderError, ToolError};
+use crate::FolderError;
 
 /// A bitstream that met every constraint.
 #[derive(Clone, Debug)]
@@ -17,7 +18,7 @@ pub struct Built {
 }
 
 /// A placed and routed design's timing and size, by nextpnr's model of the chip.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct Fit {
     /// Every clock, the bit clock first.
@@ -31,11 +32,11 @@ pub struct Fit {
 }
 
 /// One clock's timing.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct ClockResult {
     /// `bit_clock`, `pixel_clock` or `oscillator`.
-    pub name: &'static str,
+    pub name: String,
     /// The rate of its shortest period.
     pub required_mhz: f64,
     /// The highest rate at which its logic works.
@@ -45,13 +46,13 @@ pub struct ClockResult {
 }
 
 /// The slowest path from one clock domain, or from the pins, to another.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct Crossing {
     /// A clock's name, or `pins`.
-    pub from: &'static str,
+    pub from: String,
     /// A clock's name, or `pins`.
-    pub to: &'static str,
+    pub to: String,
     /// The path's delay, with that of a divided clock that launches it.
     pub delay_ns: f64,
     /// The most it may be; `None` if the design should have no such path.
@@ -61,7 +62,7 @@ pub struct Crossing {
 }
 
 /// How much of the chip is used.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct Resources {
     /// Cells of one LUT4 and one register.

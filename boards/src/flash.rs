@@ -5,9 +5,10 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use paneldrive_tools::{Run, Tool, ToolError};
+
 use crate::folder::BITSTREAM;
-use crate::tools::Run;
-use crate::{FolderError, OutputFolder, Tool, ToolError, ice40};
+use crate::{FolderError, OutputFolder, ice40};
 
 /// The FT2232 on both versions of the Cu.
 const USB_VENDOR: &str = "0403";
@@ -29,15 +30,6 @@ pub struct Flashed {
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum FlashError {
-    /// There is nothing fit to write.
-    #[error("{} {cause}\n  give the folder that a successful `paneldrive build` wrote", path.display())]
-    #[non_exhaustive]
-    NoBitstream {
-        /// Where it should be.
-        path: PathBuf,
-        /// What is wrong with it.
-        cause: String,
-    },
     /// The programmer could not write to the board.
     #[error("{tool} failed: {cause}\n  {advice}")]
     #[non_exhaustive]
@@ -52,7 +44,7 @@ pub enum FlashError {
     /// There is no programmer, or it would not start.
     #[error(transparent)]
     Tool(#[from] ToolError),
-    /// The folder cannot be read.
+    /// The folder cannot be read, or has nothing fit to write.
     #[error(transparent)]
     Folder(#[from] FolderError),
 }
@@ -63,22 +55,18 @@ pub enum FlashError {
 /// If there is no bitstream, no programmer or no board, or the write fails.
 pub fn flash(folder: &Path) -> Result<Flashed, FlashError> {
     let path = folder.join(BITSTREAM);
-    let unfit = |cause: String| FlashError::NoBitstream { path: path.clone(), cause };
-    let bytes = fs::read(&path).map_err(|error| unfit(format!("cannot be read: {error}")))?;
-    if !ice40::is_bitstream(&bytes) {
-        return Err(unfit("is not a whole iCE40 HX8K bitstream".to_owned()));
-    }
-    let is_as_built = OutputFolder::open(folder)?.holds_own(BITSTREAM);
+    ice40::read_bitstream(&path)?;
+    let is_as_built = OutputFolder::open(folder)?.is_own(BITSTREAM);
 
-    let found = Tool::PROGRAMMERS.iter().find_map(|tool| Some((*tool, tool.locate()?)));
+    let found = Tool::PROGRAMMERS.iter().find_map(|tool| Some((*tool, tool.locate().ok()?)));
     let (tool, program) = found.ok_or(ToolError::Missing(Tool::Iceprog))?;
-    let mut command = Command::new(&program);
+    let mut command = Command::new(program);
     if tool == Tool::OpenFpgaLoader {
         command.args(["-b", "ice40_generic"]);
     }
     // Absolute, so that a folder named like a flag is not read as one.
     command.arg(std::path::absolute(&path).map_err(|cause| FolderError::io(&path, cause))?);
-    let run = Run::of(&mut command).map_err(|cause| ToolError::Unstartable { program, cause })?;
+    let run = Run::of(&mut command)?;
     match run.failure() {
         None => Ok(Flashed { bitstream: path, tool, is_as_built }),
         Some(cause) => Err(FlashError::Device {

@@ -6,6 +6,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use paneldrive_spec::Panel;
+use paneldrive_tools::interrupt;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
@@ -27,6 +28,15 @@ pub enum FolderError {
         path: PathBuf,
         /// The system's reason.
         cause: io::Error,
+    },
+    /// It has no whole bitstream.
+    #[error("{} {cause}\n  give the folder that a successful `paneldrive build` wrote", path.display())]
+    #[non_exhaustive]
+    NoBitstream {
+        /// Where it should be.
+        path: PathBuf,
+        /// What is wrong with it.
+        cause: String,
     },
     /// A later release made it.
     #[error("{} is in format {format} and this release reads format {FORMAT}\n  update paneldrive, or give another folder", path.display())]
@@ -54,12 +64,16 @@ struct Manifest {
     files: BTreeMap<String, String>,
 }
 
-#[derive(Deserialize, Serialize)]
-struct Target {
-    board: String,
-    /// The whole description, so that the folder stands alone.
-    panel_toml: String,
-    source: String,
+/// What a build was asked for.
+#[derive(Clone, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[non_exhaustive]
+pub struct Target {
+    /// The board's name.
+    pub board: String,
+    /// The panel's whole description, so that the folder stands alone.
+    pub panel_toml: String,
+    /// The picture's name.
+    pub source: String,
 }
 
 /// A folder of results. A file is written whole or not at all, and anything in its way that this
@@ -115,6 +129,11 @@ impl OutputFolder {
         &self.path
     }
 
+    /// What the last successful build here was asked for, unless its bitstream has been taken away.
+    pub fn target(&self) -> Option<&Target> {
+        self.manifest.bitstream.as_ref()
+    }
+
     /// The new names of the user's files that were in the way.
     pub fn kept(&self) -> &[PathBuf] {
         &self.kept
@@ -125,12 +144,14 @@ impl OutputFolder {
     /// # Errors
     /// If the system refuses.
     pub fn write(&mut self, name: &str, bytes: &[u8]) -> Result<PathBuf, FolderError> {
-        if !self.holds_own(name) {
-            self.set_aside(name)?;
-        }
-        self.manifest.files.insert(name.to_owned(), digest(bytes));
-        self.save_manifest()?;
-        self.replace(name, bytes)
+        interrupt::postponed(|| {
+            if !self.is_own(name) {
+                self.set_aside(name)?;
+            }
+            self.manifest.files.insert(name.to_owned(), digest(bytes));
+            self.save_manifest()?;
+            self.replace(name, bytes)
+        })
     }
 
     /// Writes `top.bin`, and records what it is for. `source` names the picture.
@@ -166,18 +187,19 @@ impl OutputFolder {
     /// # Errors
     /// If the system refuses.
     pub fn remove_own(&mut self, name: &str) -> Result<(), FolderError> {
-        if self.holds_own(name) {
+        if self.is_own(name) {
             let path = self.path.join(name);
             fs::remove_file(&path).map_err(|cause| FolderError::io(&path, cause))?;
         }
         if self.manifest.files.remove(name).is_some() {
             self.manifest.bitstream.take_if(|_| name == BITSTREAM);
-            self.save_manifest()?;
+            interrupt::postponed(|| self.save_manifest())?;
         }
         Ok(())
     }
 
-    pub(crate) fn holds_own(&self, name: &str) -> bool {
+    /// Whether `name` is this program's own, unchanged file.
+    pub fn is_own(&self, name: &str) -> bool {
         let path = self.path.join(name);
         self.manifest.files.get(name).is_some_and(|recorded| {
             path.symlink_metadata().is_ok_and(|metadata| metadata.is_file())

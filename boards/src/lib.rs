@@ -19,12 +19,12 @@ mod fit;
 mod flash;
 mod folder;
 mod ice40;
-mod tools;
+mod unpack;
 mod wiring;
 
 pub use board::{Board, Design, TopError, UnknownBoard};
 pub use fit::{BuildError, Built, ClockResult, Crossing, Fit, Resources};
 pub use flash::{FlashError, Flashed, flash};
-pub use folder::{FolderError, OutputFolder};
-pub use tools::{Tool, ToolError, Toolchain};
+pub use folder::{FolderError, OutputFolder, Target};
+pub use unpack::{UnpackError, Unpacked, unpack};
 pub use wiring::{Connection, Wiring};

@@ -98,7 +98,7 @@ impl Wiring {
         let network = format!("{SERIES} in series, {TO_GROUND} to ground, {ACROSS} across");
         for (index, name) in [(1, "RxIN0"), (2, "RxIN1"), (3, "RxIN2"), (0, "RxCLKIN")] {
             let site = map.pairs[index];
-            let pair = |pins: &ConnectorPins| [pins.clock, pins.d0, pins.d1, pins.d2][index];
+            let pair = |pins: &ConnectorPins| pins.lvds_pairs()[index];
             circuits.push(Circuit::Pair {
                 p: signal(
                     &format!("{}_p", site.port),

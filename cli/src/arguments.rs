@@ -1,6 +1,7 @@
 //! The command line.
 
 use std::ffi::OsStr;
+use std::num::NonZeroU8;
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValue, TypedValueParser};
@@ -11,6 +12,7 @@ use paneldrive_hdl::Pattern;
 use paneldrive_spec::units::{self, Hertz, Megahertz, Percent, Unit};
 use paneldrive_spec::{BoardLimits, ModeSource, Overrides, Panel, Plan, PlanError};
 
+const CYCLES_HELP: &str = "How many times to power the panel up and down";
 const PANEL_HELP: &str =
     "A built-in panel's name (see `paneldrive panels`), or the path of a panel TOML";
 
@@ -23,6 +25,7 @@ const PANEL_HELP: &str =
 Examples:
   paneldrive sim b133ew01
   paneldrive build b133ew01 --board alchitry-cu --install-tools
+  paneldrive verify out/b133ew01-alchitry-cu
   paneldrive flash out/b133ew01-alchitry-cu
 
 Exit status: 0 fine, 1 a limit or a check is violated, 2 bad input or usage, 3 an outside tool or device failed."
@@ -54,9 +57,9 @@ pub enum Command {
         #[arg(long, value_parser = boards())]
         board: Option<Board>,
     },
-    /// Simulate a power cycle against the virtual panel; needs no outside tool
+    /// Simulate a power cycle against the virtual panel
     #[command(
-        after_help = "Examples:\n  paneldrive sim b133ew01\n  paneldrive sim b133xw04 --board alchitry-cu --pattern grid --vcd --out grid"
+        after_help = "Examples:\n  paneldrive sim b133ew01\n  paneldrive sim b133xw04 --board alchitry-cu --pattern grid --vcd --out grid\n  paneldrive sim b154ew01 --engine verilator"
     )]
     Sim(SimArguments),
     /// Simulate, then make the bitstream and the wiring diagram
@@ -64,6 +67,11 @@ pub enum Command {
         after_help = "Examples:\n  paneldrive build b133ew01 --board alchitry-cu --install-tools\n  paneldrive build b133xw04 --board alchitry-cu-v2 --brightness 40 --no-sim"
     )]
     Build(BuildArguments),
+    /// Run the bitstream file itself against the virtual panel, through a power cycle in real time
+    #[command(
+        after_help = "Examples:\n  paneldrive verify out/b133ew01-alchitry-cu\n  paneldrive verify out/b133ew01-alchitry-cu --panel b154ew01 --out other"
+    )]
+    Verify(VerifyArguments),
     /// Write a built bitstream to the board. Switch the panel off with the button first
     #[command(after_help = "Example:\n  paneldrive flash out/b133ew01-alchitry-cu")]
     Flash {
@@ -109,7 +117,7 @@ pub struct SimArguments {
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
     pub out: Option<PathBuf>,
     #[command(flatten)]
-    pub picture: PictureArguments,
+    pub simulation: SimulationArguments,
     #[command(flatten)]
     pub plan: PlanArguments,
 }
@@ -123,25 +131,59 @@ pub struct BuildArguments {
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
     pub out: Option<PathBuf>,
     /// Skip the simulation
-    #[arg(long, conflicts_with = "vcd")]
+    #[arg(long, conflicts_with_all = ["vcd", "engine", "cycles"])]
     pub no_sim: bool,
     /// Put pinned YoWASP builds of missing tools in your cache folder; needs Python and no root
     #[arg(long)]
     pub install_tools: bool,
     #[command(flatten)]
-    pub picture: PictureArguments,
+    pub simulation: SimulationArguments,
     #[command(flatten)]
     pub plan: PlanArguments,
 }
 
 #[derive(Args)]
-pub struct PictureArguments {
+pub struct SimulationArguments {
     /// The picture: a name, or a colour like '#ff8000'
     #[arg(long, value_name = "NAME", default_value = "bars", value_parser = patterns())]
     pub pattern: Pattern,
     /// Also write pins.vcd: three lines of video round the first pixel
     #[arg(long)]
     pub vcd: bool,
+    /// What runs the design
+    #[arg(long, default_value = "rust")]
+    pub engine: EngineName,
+    #[arg(long, value_name = "N", default_value = "1", help = CYCLES_HELP)]
+    pub cycles: NonZeroU8,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum EngineName {
+    /// The rust-hdl design, stepping over the long waits; needs no outside tool
+    Rust,
+    /// The generated Verilog, every cycle in real time; needs Verilator
+    Verilator,
+}
+
+#[derive(Args)]
+pub struct VerifyArguments {
+    /// The folder that holds top.bin
+    #[arg(value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub folder: PathBuf,
+    /// Hold it against this panel [default: the one it was built for]
+    #[arg(long)]
+    pub panel: Option<PathBuf>,
+    /// Read the pins as this board's [default: the one it was built for, or that its pins fit]
+    #[arg(long, value_parser = boards())]
+    pub board: Option<Board>,
+    /// Expect this picture [default: the one it was built with, or bars]
+    #[arg(long, value_name = "NAME", value_parser = patterns())]
+    pub pattern: Option<Pattern>,
+    /// Where to write the picture and the reports [default: DIR]
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub out: Option<PathBuf>,
+    #[arg(long, value_name = "N", default_value = "1", help = CYCLES_HELP)]
+    pub cycles: NonZeroU8,
 }
 
 #[derive(Args)]

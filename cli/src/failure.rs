@@ -2,9 +2,11 @@
 
 use std::fmt::Display;
 
-use paneldrive_boards::{BuildError, FlashError, FolderError, ToolError, TopError};
+use paneldrive_boards::{BuildError, FlashError, FolderError, TopError, UnpackError};
 use paneldrive_hdl::DesignError;
+use paneldrive_sim::VerilatorError;
 use paneldrive_spec::{PanelError, PlanError};
+use paneldrive_tools::ToolError;
 
 #[derive(Clone, Copy)]
 pub enum Status {
@@ -41,7 +43,9 @@ exit_statuses! {
     DesignError { _ => BadInput }
     TopError { _ => BadInput }
     FolderError { _ => BadInput }
+    VerilatorError { VerilatorError::Design(_) => BadInput, _ => OutsideFailure }
+    UnpackError { UnpackError::IllegalPll(_) => Violation, UnpackError::Tool(_) => OutsideFailure, _ => BadInput }
     ToolError { _ => OutsideFailure }
     BuildError { BuildError::TimingMissed { .. } => Violation, BuildError::Folder(_) => BadInput, _ => OutsideFailure }
-    FlashError { FlashError::NoBitstream { .. } | FlashError::Folder(_) => BadInput, _ => OutsideFailure }
+    FlashError { FlashError::Folder(_) => BadInput, _ => OutsideFailure }
 }

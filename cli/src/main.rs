@@ -23,12 +23,14 @@ fn main() -> ExitCode {
 }
 
 fn run(command: Command, output: &mut Output) -> Result<(), Failure> {
+    paneldrive_tools::interrupt::handle()?;
     match command {
         Command::Panels => commands::list::panels(output),
         Command::Boards => commands::list::boards(output),
         Command::Show { plan, board } => commands::show::run(&plan, board, output)?,
         Command::Sim(arguments) => commands::sim::run(&arguments, output)?,
         Command::Build(arguments) => commands::build::run(&arguments, output)?,
+        Command::Verify(arguments) => commands::verify::run(&arguments, output)?,
         Command::Flash { folder } => commands::flash::run(&folder, output)?,
         Command::Wiring { panel, board, out } => commands::wiring::run(&panel, board, out, output)?,
         Command::Doctor { install_tools } => commands::doctor::run(install_tools, output)?,

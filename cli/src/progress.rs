@@ -1,5 +1,6 @@
 //! Progress on stderr. It is drawn only on a terminal, and cleared when dropped.
 
+use std::num::NonZeroU8;
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
@@ -16,11 +17,19 @@ fn styled(bar: ProgressBar, template: &str, message: &str) -> ProgressBar {
     bar
 }
 
-/// Takes the share of the work that is done.
-pub fn bar(message: &str) -> impl FnMut(f64) + use<> {
-    let bar =
-        styled(ProgressBar::new(BAR_STEPS), "{msg} {bar:40} {percent:>3}% {elapsed}", message);
-    move |share| bar.set_position((share * BAR_STEPS as f64) as u64)
+/// A bar for each power cycle in turn. It takes the share of the work that is done.
+pub fn cycles(count: NonZeroU8) -> impl Iterator<Item = impl FnMut(f64)> {
+    (1..=count.get()).map(move |number| {
+        let message = format!("power cycle {number} of {count}");
+        let bar =
+            styled(ProgressBar::new(BAR_STEPS), "{msg} {bar:40} {percent:>3}% {elapsed}", &message);
+        move |share| bar.set_position((share * BAR_STEPS as f64) as u64)
+    })
+}
+
+pub fn while_doing<T>(message: &str, work: impl FnOnce() -> T) -> T {
+    let _spinner = spinner(message);
+    work()
 }
 
 /// Takes the name of each step, for work whose length is unknown.

@@ -51,7 +51,7 @@ pub fn fit_tables(fit: &Fit) -> [(&'static str, Table); 3] {
     let verdict = |passed: bool| if passed { "pass" } else { "FAIL" }.to_owned();
     let clocks = fit.clocks.iter().map(|clock| {
         [
-            clock.name.to_owned(),
+            clock.name.clone(),
             clock.required_mhz.to_string(),
             clock.achieved_mhz.to_string(),
             verdict(clock.passed),
@@ -59,8 +59,8 @@ pub fn fit_tables(fit: &Fit) -> [(&'static str, Table); 3] {
     });
     let crossings = fit.crossings.iter().map(|path| {
         [
-            path.from.to_owned(),
-            path.to.to_owned(),
+            path.from.clone(),
+            path.to.clone(),
             path.delay_ns.to_string(),
             cell(path.budget_ns),
             verdict(path.passed),
@@ -73,11 +73,11 @@ pub fn fit_tables(fit: &Fit) -> [(&'static str, Table); 3] {
     ];
     [
         (
-            "Clocks, by nextpnr",
+            "Clocks, by nextpnr during the build",
             Table::new(["clock", "required MHz", "achieved MHz", "verdict"], clocks),
         ),
         (
-            "Paths between clock domains",
+            "Paths between clock domains, by nextpnr during the build",
             Table::new(["from", "to", "delay ns", "budget ns", "verdict"], crossings),
         ),
         ("Size", Table::new(["resource", "used", "available"], [cells])),

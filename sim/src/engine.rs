@@ -1,19 +1,18 @@
 //! The pure-Rust engine: it clocks the rust-hdl design and stands in for the PLL and the pads.
 
+use std::convert::Infallible;
 use std::time::Duration;
 
 use paneldrive_hdl::{DesignError, PanelDriver, PixelSource};
 use paneldrive_spec::Plan;
 
-use crate::pins::{FS_PER_MS, FS_PER_US, Legs};
+use crate::pins::{FS_PER_MS, FS_PER_US, Legs, femtoseconds};
+use crate::power_cycle::{self, Clocked};
 use crate::{PinSink, Pins};
 
 const SLOTS_PER_PIXEL: f64 = 7.0;
 /// Every cycle is run for this long after video or the PLL changes, so that all domains see it.
 const SETTLE_FS: u64 = 100 * FS_PER_US;
-/// Long enough for several periods of the slowest PWM.
-const TIME_LIT: Duration = Duration::from_millis(100);
-const PROGRESS_INTERVAL: Duration = Duration::from_micros(500);
 
 /// How an [`Engine`] covers the long waits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -68,8 +67,14 @@ pub struct Engine {
     power_cycle_fs: u64,
 }
 
-fn femtoseconds(duration: Duration) -> u64 {
-    u64::try_from(duration.as_nanos() * 1_000_000).unwrap_or(u64::MAX)
+impl Pll {
+    pub(crate) fn claims_lock(self) -> bool {
+        matches!(self, Self::Locked | Self::StoppedUnnoticed)
+    }
+
+    pub(crate) fn is_running(self) -> bool {
+        matches!(self, Self::Locked | Self::Unlocked)
+    }
 }
 
 impl Engine {
@@ -78,7 +83,7 @@ impl Engine {
     /// # Errors
     /// If `source` does not keep to its contract.
     pub fn new(plan: &Plan, source: Box<dyn PixelSource>) -> Result<Self, DesignError> {
-        let (mode, delays) = (plan.mode(), plan.delays());
+        let mode = plan.mode();
         let mut driver = Box::new(PanelDriver::new(plan, source)?);
         driver.pll_locked.next = true;
         // Video is left in the last line of its second picture. It then ends almost as soon as it
@@ -86,18 +91,6 @@ impl Engine {
         let two_frames_ms = mode.lines_ms(2 * mode.vertical.period())
             - mode.lines_ms(1) * f64::from(mode.horizontal.active)
                 / f64::from(2 * mode.horizontal.period());
-        let waits_us = [
-            delays.off_us,
-            delays.vdd_to_video_us,
-            delays.video_to_vled_us,
-            delays.vled_to_pwm_us,
-            delays.pwm_to_enable_us,
-            delays.enable_to_pwm_stop_us,
-            delays.pwm_stop_to_vled_us,
-            delays.vled_to_video_end_us,
-            delays.video_end_to_vdd_us,
-            delays.off_us,
-        ];
         Ok(Self {
             driver,
             pace: Pace::default(),
@@ -116,8 +109,7 @@ impl Engine {
             unskipped_fs: 0,
             frame_fs: (FS_PER_MS * mode.lines_ms(mode.vertical.period())) as u64,
             two_frames_fs: (two_frames_ms * FS_PER_MS) as u64,
-            power_cycle_fs: waits_us.iter().map(|us| u64::from(*us) * FS_PER_US).sum::<u64>()
-                + femtoseconds(TIME_LIT),
+            power_cycle_fs: power_cycle::length_fs(plan),
         })
     }
 
@@ -133,8 +125,8 @@ impl Engine {
 
     /// Makes the PLL fail or recover.
     pub fn set_pll(&mut self, pll: Pll) {
-        self.driver.pll_locked.next = matches!(pll, Pll::Locked | Pll::StoppedUnnoticed);
-        self.is_bit_clock_running = matches!(pll, Pll::Locked | Pll::Unlocked);
+        self.driver.pll_locked.next = pll.claims_lock();
+        self.is_bit_clock_running = pll.is_running();
         self.next_slot_fs = self.next_slot_fs.max(self.now_fs);
         self.settled_fs = self.now_fs + SETTLE_FS;
     }
@@ -158,7 +150,7 @@ impl Engine {
     ) -> bool {
         let end_fs = self.now_fs.saturating_add(femtoseconds(timeout));
         while self.now_fs < end_fs && !is_done(self.pins) {
-            self.advance(sink);
+            self.next_event(sink);
             let pins = self.read_pins();
             if pins != self.pins {
                 self.pins = pins;
@@ -169,31 +161,14 @@ impl Engine {
         is_done(self.pins)
     }
 
-    /// Powers the panel up, leaves it lit for 100 ms, powers it down, and asks for it back at once
-    /// so that the shortest off time is seen. `progress` gets the share that is done, from 0 to 1.
-    pub fn power_cycle(&mut self, sink: &mut impl PinSink, mut progress: impl FnMut(f64)) {
-        let (start_fs, unskipped_start_fs) = (self.now_fs, self.unskipped_fs);
-        // A design that never reaches a step leaves rows unmeasured, and so fails, rather than hanging.
-        let timeout_fs = 2 * (self.power_cycle_fs + self.two_frames_fs);
-        let mut stage =
-            |engine: &mut Self, is_on: bool, timeout_fs: u64, is_done: fn(Pins) -> bool| {
-                engine.set_power_request(is_on);
-                let end_fs = engine.now_fs + timeout_fs;
-                while engine.now_fs < end_fs && !engine.run_until(PROGRESS_INTERVAL, sink, is_done)
-                {
-                    let waits = (engine.now_fs - start_fs) as f64 / engine.power_cycle_fs as f64;
-                    let frames = (engine.unskipped_fs - unskipped_start_fs) as f64
-                        / engine.two_frames_fs as f64;
-                    progress(0.1 * waits.min(1.0) + 0.9 * frames.min(1.0));
-                }
-            };
-        stage(self, true, timeout_fs, |pins| pins.bl_en);
-        stage(self, true, femtoseconds(TIME_LIT), |_| false);
-        stage(self, false, timeout_fs, |pins| !pins.vdd_en);
-        stage(self, true, timeout_fs, |pins| pins.vdd_en);
+    /// Powers the panel up, leaves it lit for 110 ms, powers it down, and asks for it back at once,
+    /// so that the shortest off time is seen, until video restarts. `progress` gets the share that
+    /// is done, from 0 to 1.
+    pub fn power_cycle(&mut self, sink: &mut impl PinSink, progress: impl FnMut(f64)) {
+        let Ok(()) = power_cycle::run(self, self.power_cycle_fs, sink, progress);
     }
 
-    fn advance(&mut self, sink: &mut impl PinSink) {
+    fn next_event(&mut self, sink: &mut impl PinSink) {
         let is_running = self.driver.video_running.val();
         if is_running != self.was_video_running {
             self.was_video_running = is_running;
@@ -249,6 +224,34 @@ impl Engine {
             vled_en: driver.vled_en.val(),
             bl_pwm: driver.bl_pwm.val(),
             bl_en: driver.bl_en.val(),
+        }
+    }
+}
+
+impl Clocked for Engine {
+    type Error = Infallible;
+    const PROGRESS_INTERVAL: Duration = Duration::from_micros(500);
+
+    fn request(&mut self, is_on: bool) {
+        self.set_power_request(is_on);
+    }
+
+    fn advance(
+        &mut self,
+        timeout: Duration,
+        sink: &mut impl PinSink,
+        is_done: fn(Pins) -> bool,
+    ) -> Result<bool, Infallible> {
+        Ok(self.run_until(timeout, sink, is_done))
+    }
+
+    fn work_done(&self) -> f64 {
+        let waits = self.now_fs as f64 / self.power_cycle_fs as f64;
+        // Where the waits are stepped, the two frames are most of the work.
+        if self.pace == Pace::EveryCycle {
+            waits
+        } else {
+            0.2 * waits + 0.8 * self.unskipped_fs as f64 / self.two_frames_fs as f64
         }
     }
 }

@@ -1,4 +1,4 @@
-//! A virtual panel that sees only pins and time, and an engine that feeds it from the design.
+//! A virtual panel that sees only pins and time, and the engines that feed it from the design.
 //!
 //! ```no_run
 //! use paneldrive_hdl::Pattern;
@@ -20,7 +20,9 @@ mod expected;
 mod panel;
 mod picture;
 mod pins;
+mod power_cycle;
 mod report;
+mod verilator;
 mod waveform;
 
 pub use engine::{Engine, Pace, Pll};
@@ -28,5 +30,6 @@ pub use expected::expected_picture;
 pub use panel::VirtualPanel;
 pub use picture::Picture;
 pub use pins::{Lane, Pair, PinSink, Pins};
-pub use report::{Check, Method, Page, Report, Table, Verdict};
+pub use report::{Check, Level, Method, Page, Report, Table, Verdict};
+pub use verilator::{VerilatorEngine, VerilatorError};
 pub use waveform::Waveform;

@@ -1,7 +1,13 @@
 //! What crosses the connector: levels, and the time at which they change.
 
+use std::time::Duration;
+
 pub(crate) const FS_PER_US: u64 = 1_000_000_000;
 pub(crate) const FS_PER_MS: f64 = 1e12;
+
+pub(crate) fn femtoseconds(duration: Duration) -> u64 {
+    u64::try_from(duration.as_nanos() * 1_000_000).unwrap_or(u64::MAX)
+}
 
 /// One of the differential pairs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -8,7 +8,7 @@ use paneldrive_spec::{Panel, Row};
 use serde::ser::{Serialize, SerializeStruct, Serializer};
 
 pub(crate) use check::Arrow;
-pub use check::{Check, Method, Verdict};
+pub use check::{Check, Level, Method, Verdict};
 pub use page::Page;
 
 use crate::Picture;
@@ -42,6 +42,7 @@ impl Table {
 pub struct Report {
     panel: Panel,
     checks: Vec<Check>,
+    level: Level,
     frames: u64,
     picture: Option<Picture>,
     timeline: Timeline,
@@ -55,7 +56,14 @@ impl Report {
         picture: Option<Picture>,
         timeline: Timeline,
     ) -> Self {
-        Self { panel, checks, frames, picture, timeline }
+        Self { panel, checks, level: Level::default(), frames, picture, timeline }
+    }
+
+    /// Records what made the pins, which the panel cannot know. Without this it is the Rust design.
+    pub fn at_level(mut self, level: Level) -> Self {
+        self.level = level;
+        self.checks.iter_mut().for_each(|check| check.level = level);
+        self
     }
 
     /// Whether every row passed.
@@ -103,20 +111,25 @@ impl Report {
             ]
         };
         let checks = self.checks.iter().map(|check| {
-            cells(&check.row, check.measured_text(), check.verdict.label(), check.method.label())
+            cells(
+                &check.row,
+                check.measured_text(),
+                check.verdict.label(),
+                &format!("{}, {}", self.level.label(), check.method.label()),
+            )
         });
         let ramps = self.panel.power().ramp_rows();
         let ramps =
             ramps.iter().map(|row| cells(row, "both ends".to_owned(), "given", "load switch"));
         Table::new(
-            ["symbol", "row", "min", "measured", "max", "unit", "verdict", "method"],
+            ["symbol", "row", "min", "measured", "max", "unit", "verdict", "level, method"],
             checks.chain(ramps),
         )
     }
 
     /// What the table's words mean, and what lies behind its marked rows.
     pub fn notes(&self) -> Vec<String> {
-        let mut notes = Vec::new();
+        let mut notes = vec![self.level.explanation().to_owned()];
         if self.checks.iter().any(|check| check.method == Method::Stepped) {
             notes.push(
                 "Stepped rows span a long wait. The sequencer counted out its real delay, one clock to each \
@@ -137,8 +150,9 @@ impl Report {
 
 impl Serialize for Report {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut report = serializer.serialize_struct("Report", 4)?;
+        let mut report = serializer.serialize_struct("Report", 5)?;
         report.serialize_field("passed", &self.passed())?;
+        report.serialize_field("level", &self.level)?;
         report.serialize_field("frames", &self.frames)?;
         report.serialize_field("checks", &self.checks)?;
         report.serialize_field("ramps", &self.panel.power().ramp_rows())?;

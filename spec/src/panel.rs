@@ -185,12 +185,18 @@ fn given(rows: impl IntoIterator<Item = Option<Row>>) -> Vec<Row> {
 pub struct Link {
     /// The signalling standard.
     pub kind: LinkKind,
-    /// Which bit goes in which slot.
-    pub mapping: Mapping,
+    mapping: Mapping,
     /// The mean voltage of a pair's two legs.
     pub common_mode: Option<Limit<Volts>>,
     /// The voltage between a pair's two legs.
     pub differential: Option<Limit<Volts>>,
+}
+
+impl Link {
+    /// Which bit goes in which slot, for LVDS.
+    pub fn mapping(&self) -> Option<Mapping> {
+        Some(self.mapping)
+    }
 }
 
 /// A signalling standard.

@@ -5,7 +5,7 @@ use rust_hdl_bsp_alchitry_cu::pins as v1_support;
 
 use super::OSCILLATOR_MHZ;
 
-const BUTTON_BALL: &str = "P8";
+pub const BUTTON_BALL: &str = "P8";
 const PAIR_PORTS: [&str; 4] = ["lvds_clk", "lvds_d0", "lvds_d1", "lvds_d2"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,7 +31,7 @@ pub struct PairSite {
 }
 
 pub struct PinMap {
-    clock_ball: String,
+    pub clock_ball: String,
     led_balls: Vec<String>,
     /// The clock pair, then data pairs 0 to 2.
     pub pairs: [PairSite; 4],

@@ -3,30 +3,20 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::{sdf, timing};
+use paneldrive_tools::{Scratch, Tool, ToolError};
+
+use super::{is_bitstream, sdf, timing};
 use crate::folder::BITSTREAM;
-use crate::{
-    BuildError, Built, Design, Fit, FolderError, OutputFolder, Tool, ToolError, Toolchain,
-};
+use crate::{BuildError, Built, Design, Fit, OutputFolder};
 
 /// The chip's limit for a global clock. Placing for this rather than for the real rate leaves room
 /// for the PLL's uneven duty cycle, which nextpnr takes to be 50 %.
 const BIT_CLOCK_AIM_MHZ: f64 = 275.0;
 /// Fixed, so that a build can be repeated byte for byte.
 const SEEDS: std::ops::RangeInclusive<u32> = 1..=8;
-const SYNC_WORD: [u8; 4] = [0x7e, 0xaa, 0x99, 0x7e];
-/// An HX8K's configuration is never shorter, as it is not compressed.
-const LEAST_BITSTREAM_BYTES: usize = 135_100;
-
-/// Whether `bytes` has the length and the opening of an HX8K bitstream.
-pub fn is_bitstream(bytes: &[u8]) -> bool {
-    bytes.len() >= LEAST_BITSTREAM_BYTES
-        && bytes[..1024].windows(SYNC_WORD.len()).any(|word| word == SYNC_WORD)
-}
 
 pub fn run_flow(
     design: &Design,
-    tools: &Toolchain,
     folder: &mut OutputFolder,
     mut progress: impl FnMut(&str),
 ) -> Result<Built, BuildError> {
@@ -34,14 +24,13 @@ pub fn run_flow(
         folder.clear(stale)?;
     }
     // The tools get a folder of their own and relative names, which is all that YoWASP's can reach.
-    let scratch =
-        tempfile::tempdir().map_err(|cause| FolderError::io(&std::env::temp_dir(), cause))?;
-    for (name, text) in [("top.v", &design.verilog), ("top.pcf", &design.constraints)] {
-        folder.write(name, text.as_bytes())?;
-        fs::write(scratch.path().join(name), text)
-            .map_err(|cause| FolderError::io(scratch.path(), cause))?;
+    let sources =
+        [("top.v", design.verilog.as_bytes()), ("top.pcf", design.constraints.as_bytes())];
+    let scratch = Scratch::with(&sources)?;
+    for (name, bytes) in sources {
+        folder.write(name, bytes)?;
     }
-    let mut flow = Flow { tools, folder, scratch: scratch.path() };
+    let mut flow = Flow { folder, scratch: scratch.path() };
 
     progress("Yosys: synthesis");
     flow.run(
@@ -87,7 +76,6 @@ fn log_name(tool: Tool) -> String {
 }
 
 struct Flow<'a> {
-    tools: &'a Toolchain,
     folder: &'a mut OutputFolder,
     scratch: &'a Path,
 }
@@ -128,10 +116,10 @@ impl Flow<'_> {
 
     /// Returns the tool's output, which is also its log file.
     fn run(&mut self, tool: Tool, arguments: &[&str]) -> Result<Vec<u8>, BuildError> {
-        let run = self.tools.run(tool, arguments, self.scratch)?;
-        self.folder.write(&log_name(tool), &run.output)?;
+        let run = tool.run(arguments, self.scratch)?;
+        self.folder.write(&log_name(tool), run.output())?;
         match run.failure() {
-            None => Ok(run.output),
+            None => Ok(run.output().to_vec()),
             Some(cause) => Err(self.failure(tool, cause)),
         }
     }

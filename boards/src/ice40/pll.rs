@@ -33,12 +33,15 @@ impl PllSettings {
                     (1..=6).map(move |divq| Self { reference_mhz, divr, divf, divq })
                 })
             })
-            .filter(|pll| {
-                pll.detector_mhz() > DETECTOR_ABOVE_MHZ
-                    && pll.detector_mhz() <= DETECTOR_MAX_MHZ
-                    && VCO_MHZ.contains(&pll.vco_mhz())
-                    && OUTPUT_MHZ.contains(&pll.output_mhz())
-            })
+            .filter(Self::is_legal)
+    }
+
+    pub fn is_legal(&self) -> bool {
+        self.detector_mhz() > DETECTOR_ABOVE_MHZ
+            && self.detector_mhz() <= DETECTOR_MAX_MHZ
+            && VCO_MHZ.contains(&self.vco_mhz())
+            && OUTPUT_MHZ.contains(&self.output_mhz())
+            && (1..=6).contains(&self.divq)
     }
 
     pub fn for_pixel_clock(reference_mhz: NonZeroU8, pixel_clock_hz: u64) -> Option<Self> {

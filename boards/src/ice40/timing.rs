@@ -73,7 +73,7 @@ pub fn judge(
         let required_mhz = clocks.required_mhz(domain);
         let achieved_mhz = (fmax.achieved * 100.0).floor() / 100.0;
         results.push(ClockResult {
-            name: domain.name(),
+            name: domain.name().to_owned(),
             required_mhz,
             achieved_mhz,
             passed: achieved_mhz >= required_mhz,
@@ -102,7 +102,13 @@ pub fn judge(
         let (delay_ns, budget_ns) =
             ((delay_ns * 100.0).round() / 100.0, clocks.budget_ns(from, to));
         let passed = budget_ns.is_some_and(|budget_ns| delay_ns <= budget_ns);
-        Crossing { from: from.name(), to: to.name(), delay_ns, budget_ns, passed }
+        Crossing {
+            from: from.name().to_owned(),
+            to: to.name().to_owned(),
+            delay_ns,
+            budget_ns,
+            passed,
+        }
     };
 
     let cells =

@@ -9,11 +9,11 @@ use super::{BOARD_VOLTS, PULL_DOWN};
 const COMMON_MODE_VOLTS: f64 = 1.24;
 const DIFFERENTIAL_VOLTS: f64 = 0.303;
 
-/// A typical value with no limits is the only value known to be right.
+/// One limit alone does not say that 3.3 V is right: a 1.8 V panel also takes at least 1.7 V.
 pub fn suits_board_voltage(row: &Row) -> bool {
     match (row.min, row.typ, row.max) {
-        (Some(_), _, Some(_)) | (_, None, _) => row.allows(BOARD_VOLTS),
-        (_, Some(typ), _) => typ == BOARD_VOLTS,
+        (Some(_), _, Some(_)) => row.allows(BOARD_VOLTS),
+        (_, typ, _) => typ == Some(BOARD_VOLTS),
     }
 }
 
@@ -30,7 +30,8 @@ pub fn warnings(panel: &Panel) -> Vec<String> {
         Some(_) => "The LED supply is far above 3.3 V. Keep it away from the board and from every other panel pin.".to_owned(),
         None => "A CCFL inverter makes over 1000 V and can kill. Use an enclosed one that suits the lamp, with an \
                  active-high 3.3 V enable. Never touch it or the lamp's leads while it has power, and connect nothing \
-                 of it to the board but its enable and ground."
+                 of it to the board but its enable and ground. Give it power last, with the lamp \
+                 plugged in: the design switches it on by itself."
             .to_owned(),
     }];
     warnings.push(format!("Fit every {PULL_DOWN} pull-down. Until the FPGA is configured its pins are pulled up, which would switch the panel on."));

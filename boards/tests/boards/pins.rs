@@ -129,7 +129,9 @@ fn a_panel_that_the_circuit_does_not_suit_is_not_wired_as_if_it_did() {
     let volts = "min = \"3.0 V\", typ = \"3.3 V\", max = \"3.6 V\"";
     assert!(!is_vdd_outside(&Panel::find("b133ew01").unwrap()));
     assert!(is_vdd_outside(&edited("b133ew01", volts, "min = \"4.5 V\", max = \"5.5 V\"")));
-    assert!(is_vdd_outside(&edited("b133ew01", volts, "typ = \"5 V\"")));
+    for doubtful in ["typ = \"5 V\"", "min = \"1.7 V\"", "max = \"5.5 V\""] {
+        assert!(is_vdd_outside(&edited("b133ew01", volts, doubtful)));
+    }
 
     let warnings = |panel: &Panel| Wiring::new(panel, &board).warnings().concat();
     assert!(!warnings(&Panel::find("b133ew01").unwrap()).contains("common mode"));

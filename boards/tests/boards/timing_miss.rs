@@ -1,6 +1,6 @@
 //! A design that really is too slow, through the real tools.
 
-use paneldrive_boards::{Board, BuildError, OutputFolder, Toolchain};
+use paneldrive_boards::{Board, BuildError, OutputFolder};
 use paneldrive_hdl::{PixelPort, PixelSource};
 use paneldrive_spec::{Overrides, Panel, Plan};
 use rust_hdl::prelude::*;
@@ -50,7 +50,7 @@ fn a_missed_constraint_fails_the_build_and_leaves_no_bitstream() {
     folder.write("top.bin", b"an older build").unwrap();
 
     let design = board.design(&plan, Box::new(TooDeep::default())).unwrap();
-    let error = design.build(&Toolchain::find().unwrap(), &mut folder, |_| {}).unwrap_err();
+    let error = design.build(&mut folder, |_| {}).unwrap_err();
     assert!(error.to_string().contains("pixel_clock reaches"), "{error}");
     let BuildError::TimingMissed { log, .. } = error else { panic!("{error}") };
     assert!(std::fs::read_to_string(log).unwrap().contains("Critical path report"));

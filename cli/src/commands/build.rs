@@ -2,9 +2,11 @@
 
 use paneldrive_boards::{BuildError, OutputFolder, Wiring};
 use paneldrive_spec::{Panel, Plan, Text};
+use paneldrive_tools::{Tool, install_builders};
 
-use super::doctor::toolchain;
-use super::results::{Results, default_folder, in_folder, say_written};
+use super::folders::{default_folder, in_folder, say_written};
+use super::results::{self, Results};
+use super::sim::simulate;
 use super::wiring::DIAGRAM;
 use crate::arguments::BuildArguments;
 use crate::failure::Failure;
@@ -12,22 +14,22 @@ use crate::output::Output;
 use crate::progress;
 
 pub fn run(arguments: &BuildArguments, output: &mut Output) -> Result<(), Failure> {
-    let board = &arguments.board;
-    let panel = Panel::find(&arguments.plan.panel);
-    let path = match (&arguments.out, &panel) {
-        (Some(path), _) => path.clone(),
-        (None, Ok(panel)) => default_folder(panel, board.name()),
-        (None, Err(_)) => return Ok(panel.map(drop)?),
-    };
+    let (board, name_or_path) = (&arguments.board, &arguments.plan.panel);
+    let panel = Panel::find(name_or_path);
+    let path = arguments
+        .out
+        .clone()
+        .unwrap_or_else(|| default_folder(name_or_path, panel.as_ref().ok(), board.name()));
     in_folder(&path, |folder| {
         // First of all, so that no failure leaves an older bitstream for `flash` to find.
         folder.remove_own(OutputFolder::BITSTREAM)?;
+        results::remove_earlier(folder)?;
         let panel = panel?;
         let plan = arguments.plan.plan(&panel, Some(board))?;
         folder.clear(OutputFolder::BITSTREAM)?;
 
-        let pattern = arguments.picture.pattern;
-        let mut results = Results::begin(&plan, Some(board), pattern, folder, output)?;
+        let pattern = arguments.simulation.pattern;
+        let mut results = Results::of_plan(&plan, Some(board), pattern, output)?;
         let outcome = make_bitstream(arguments, &plan, &mut results, folder, output);
         let bitstream = results.report(outcome, folder, output)?;
         folder.write_bitstream(&bitstream, board, &panel, &pattern.to_string())?;
@@ -39,7 +41,10 @@ pub fn run(arguments: &BuildArguments, output: &mut Output) -> Result<(), Failur
             &format!("top.bin, {DIAGRAM}, {picture}report.html and report.json"),
         );
         let path = Text::new(path.display().to_string());
-        output.line(format_args!("Nothing has run on hardware. Check the wiring with the panel unplugged, after: paneldrive flash {path}"));
+        output.line(format_args!("To check the file itself: paneldrive verify {path}"));
+        output.line(format_args!(
+            "Nothing has run on hardware, so keep the panel unplugged for: paneldrive flash {path}"
+        ));
         Ok(())
     })
 }
@@ -53,17 +58,19 @@ fn make_bitstream(
 ) -> Result<Vec<u8>, Failure> {
     let board = &arguments.board;
     folder.write(DIAGRAM, Wiring::new(plan.panel(), board).to_svg().as_bytes())?;
-    let tools = toolchain(arguments.install_tools)?;
-    if !arguments.no_sim {
-        results.simulate(&arguments.picture, folder, output)?;
+    if arguments.install_tools {
+        install_builders(progress::spinner("looking for the tools"))?;
     }
-    let design = board.design(plan, arguments.picture.pattern.source(plan.mode()))?;
-    let built =
-        design.build(&tools, folder, progress::spinner("building")).inspect_err(|error| {
-            if let BuildError::TimingMissed { fit, .. } = error {
-                results.fit = Some(fit.as_ref().clone());
-            }
-        })?;
+    Tool::require(Tool::BUILDERS)?;
+    if !arguments.no_sim {
+        simulate(plan, &arguments.simulation, results, folder, output)?;
+    }
+    let design = board.design(plan, arguments.simulation.pattern.source(plan.mode()))?;
+    let built = design.build(folder, progress::spinner("building")).inspect_err(|error| {
+        if let BuildError::TimingMissed { fit, .. } = error {
+            results.fit = Some(fit.as_ref().clone());
+        }
+    })?;
     results.fit = Some(built.fit);
     Ok(built.bitstream)
 }

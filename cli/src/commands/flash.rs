@@ -10,9 +10,7 @@ use crate::output::{Output, tell};
 use crate::progress;
 
 pub fn run(folder: &Path, output: &mut Output) -> Result<(), Failure> {
-    let spinner = progress::spinner("flashing");
-    let flashed = paneldrive_boards::flash(folder)?;
-    drop(spinner);
+    let flashed = progress::while_doing("flashing", || paneldrive_boards::flash(folder))?;
     if !flashed.is_as_built {
         tell(
             "warning: the folder has no record that `paneldrive build` made this top.bin; check it before plugging a panel in",

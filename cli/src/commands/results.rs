@@ -1,104 +1,93 @@
-//! What `sim` and `build` share: the output folder, the simulation and the reports.
-
-use std::path::{Path, PathBuf};
+//! What `sim`, `build` and `verify` share: the virtual panel's findings, and the reports.
 
 use paneldrive_boards::{Board, Fit, OutputFolder};
 use paneldrive_hdl::Pattern;
-use paneldrive_sim::{Engine, Page, Report, VirtualPanel, Waveform, expected_picture};
-use paneldrive_spec::{Panel, Plan, Text};
+use paneldrive_sim::{Page, Report, VirtualPanel, expected_picture};
+use paneldrive_spec::{Panel, Plan};
 use serde_json::{Value, json};
 
-use crate::arguments::PictureArguments;
 use crate::failure::{Failure, Status};
-use crate::output::{Output, tell};
-use crate::progress;
+use crate::output::Output;
 use crate::tables::{fit_tables, plan_summary};
 
-const REPORT_FORMAT: u32 = 1;
-const FRAME: &str = "frame.png";
-const WAVEFORM: &str = "pins.vcd";
-const REPORT_JSON: &str = "report.json";
+pub const WAVEFORM: &str = "pins.vcd";
+pub const REPORT_JSON: &str = "report.json";
 const REPORT_HTML: &str = "report.html";
+const FRAME: &str = "frame.png";
+const REPORT_FORMAT: u32 = 1;
 
-pub fn default_folder(panel: &Panel, suffix: &str) -> PathBuf {
-    Path::new("out").join(format!("{}-{suffix}", panel.short_name()))
-}
-
-/// Runs `work` in the folder at `path`, and tells the user of any file of theirs that it renamed.
-pub fn in_folder(
-    path: &Path,
-    work: impl FnOnce(&mut OutputFolder) -> Result<(), Failure>,
-) -> Result<(), Failure> {
-    let mut folder = OutputFolder::open(path)?;
-    let result = work(&mut folder);
-    for kept in folder.kept() {
-        tell(&format!(
-            "note: a file that paneldrive did not write was in the way; it is now {}",
-            kept.display()
-        ));
+/// So that none of an earlier run's results is taken for this run's.
+pub fn remove_earlier(folder: &mut OutputFolder) -> Result<(), Failure> {
+    for name in [FRAME, WAVEFORM, REPORT_JSON, REPORT_HTML] {
+        folder.remove_own(name)?;
     }
-    result
-}
-
-pub fn say_written(output: &mut Output, folder: &OutputFolder, names: &str) {
-    output.line(format_args!(
-        "\nWrote {names} in {}",
-        Text::new(folder.path().display().to_string())
-    ));
+    Ok(())
 }
 
 /// One run's findings so far.
 pub struct Results<'a> {
-    plan: &'a Plan,
-    board: Option<&'a Board>,
+    panel: &'a Panel,
     pattern: Pattern,
     summary: Vec<String>,
+    /// The start of `report.json`.
+    subject: Value,
     report: Option<Report>,
     pub fit: Option<Fit>,
 }
 
 impl<'a> Results<'a> {
-    /// Prints the plan, and removes an earlier run's results so that none is taken for this run's.
+    /// Prints what is about to be run. `details` are further keys for `report.json`.
     pub fn begin(
-        plan: &'a Plan,
-        board: Option<&'a Board>,
+        panel: &'a Panel,
+        board: Option<&Board>,
         pattern: Pattern,
-        folder: &mut OutputFolder,
+        mut summary: Vec<String>,
+        details: &Value,
         output: &mut Output,
-    ) -> Result<Self, Failure> {
-        for name in [FRAME, WAVEFORM, REPORT_JSON, REPORT_HTML] {
-            folder.remove_own(name)?;
-        }
-        let mut summary = plan_summary(plan, board)?;
+    ) -> Self {
         summary.push(format!("Pattern: {pattern}"));
-        output.line(plan.panel().name());
+        output.line(panel.name());
         summary.iter().for_each(|line| output.line(line));
-        Ok(Self { plan, board, pattern, summary, report: None, fit: None })
+        let mut subject = json!({
+            "format": REPORT_FORMAT,
+            "passed": false,
+            "panel": panel.name(),
+            "board": board.map(Board::name),
+            "pattern": pattern.to_string(),
+        });
+        merge(&mut subject, details);
+        Self { panel, pattern, summary, subject, report: None, fit: None }
     }
 
-    /// Fails if a row does.
-    pub fn simulate(
+    pub fn of_plan(
+        plan: &'a Plan,
+        board: Option<&Board>,
+        pattern: Pattern,
+        output: &mut Output,
+    ) -> Result<Self, Failure> {
+        let details = json!({ "mode": plan.mode(), "notes": plan.notes() });
+        Ok(Self::begin(plan.panel(), board, pattern, plan_summary(plan, board)?, &details, output))
+    }
+
+    /// A virtual panel that expects the pattern.
+    pub fn screen(&self) -> VirtualPanel {
+        let mut screen = VirtualPanel::new(self.panel);
+        screen.expect(expected_picture(self.pattern, self.panel));
+        screen
+    }
+
+    /// Prints the rows and writes the picture. Fails if a row does.
+    pub fn judge(
         &mut self,
-        picture: &PictureArguments,
+        report: Report,
         folder: &mut OutputFolder,
         output: &mut Output,
     ) -> Result<(), Failure> {
-        let (panel, mode) = (self.plan.panel(), self.plan.mode());
-        let mut screen = VirtualPanel::new(panel);
-        screen.expect(expected_picture(self.pattern, panel));
-        let mut sinks = (screen, Waveform::new(mode));
-        Engine::new(self.plan, self.pattern.source(mode))?
-            .power_cycle(&mut sinks, progress::bar("simulating"));
-        let (screen, waveform) = sinks;
-        let report = self.report.insert(screen.finish());
-
+        let report = self.report.insert(report);
         output.section(&report.table());
         output.notes(report.notes());
         if let Some(frame) = report.picture() {
             folder.write(FRAME, &frame.to_png())?;
-        }
-        if picture.vcd {
-            folder.write(WAVEFORM, &waveform.to_vcd())?;
         }
         let failed: Vec<&str> = report
             .checks()
@@ -113,7 +102,7 @@ impl<'a> Results<'a> {
         Err(Failure::new(
             Status::Violation,
             format!(
-                "the simulation failed on {}\n  the measurements are in {}",
+                "these rows failed: {}\n  the measurements are in {}",
                 failed.join(", "),
                 page.display()
             ),
@@ -128,16 +117,28 @@ impl<'a> Results<'a> {
         output: &mut Output,
     ) -> Result<T, Failure> {
         let failure = outcome.as_ref().err().map(|failure| failure.message.as_str());
-        let mut page = Page::new(self.plan.panel(), self.report.as_ref());
+        let mut page = Page::new(self.panel, self.report.as_ref());
         self.summary.iter().for_each(|line| page.add_summary(line.clone()));
         if let Some(cause) = failure {
-            page.set_failure(format!("Failed: {cause}"));
+            page.set_failure(format!("Error: {cause}"));
         }
         for (title, table) in self.fit.iter().flat_map(fit_tables) {
             output.section(&table);
             page.add_table(title, table);
         }
-        let value = self.to_json(failure);
+
+        let mut value = self.subject.clone();
+        for part in [
+            json!({ "simulated": self.report.is_some(), "checks": [] }),
+            json!(self.report),
+            json!(self.fit),
+        ] {
+            merge(&mut value, &part);
+        }
+        value["passed"] = json!(failure.is_none());
+        if let Some(cause) = failure {
+            value["error"] = json!(cause);
+        }
         let written = folder
             .write(REPORT_JSON, format!("{value:#}\n").as_bytes())
             .and_then(|_| folder.write(REPORT_HTML, page.to_html().as_bytes()));
@@ -146,28 +147,10 @@ impl<'a> Results<'a> {
         written?;
         Ok(result)
     }
+}
 
-    fn to_json(&self, failure: Option<&str>) -> Value {
-        let mut value = json!({
-            "format": REPORT_FORMAT,
-            "passed": null,
-            "panel": self.plan.panel().name(),
-            "board": self.board.map(Board::name),
-            "pattern": self.pattern.to_string(),
-            "mode": self.plan.mode(),
-            "notes": self.plan.notes(),
-            "simulated": self.report.is_some(),
-            "checks": [],
-        });
-        for part in [json!(self.report), json!(self.fit)] {
-            for (key, field) in part.as_object().into_iter().flatten() {
-                value[key] = field.clone();
-            }
-        }
-        value["passed"] = json!(failure.is_none());
-        if let Some(cause) = failure {
-            value["error"] = json!(cause);
-        }
-        value
+fn merge(object: &mut Value, more: &Value) {
+    for (key, field) in more.as_object().into_iter().flatten() {
+        object[key] = field.clone();
     }
 }

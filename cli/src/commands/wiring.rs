@@ -7,7 +7,7 @@ use paneldrive_sim::Table;
 use paneldrive_spec::{BoardLimits, Panel};
 use serde_json::json;
 
-use super::results::{default_folder, in_folder, say_written};
+use super::folders::{default_folder, in_folder, refuse_anothers_bitstream, say_written};
 use crate::failure::Failure;
 use crate::output::Output;
 use crate::tables::cell;
@@ -15,12 +15,12 @@ use crate::tables::cell;
 pub const DIAGRAM: &str = "wiring.svg";
 
 pub fn run(
-    panel: &Path,
+    name_or_path: &Path,
     board: Board,
     out: Option<PathBuf>,
     output: &mut Output,
 ) -> Result<(), Failure> {
-    let panel = Panel::find(panel)?;
+    let panel = Panel::find(name_or_path)?;
     let wiring = Wiring::new(&panel, &board);
     let cells = |wire: &Connection| {
         [
@@ -40,17 +40,21 @@ pub fn run(
     output.notes(wiring.warnings().iter().map(|warning| format!("WARNING: {warning}")));
     output.notes(wiring.notes());
 
-    in_folder(&out.unwrap_or_else(|| default_folder(&panel, board.name())), |folder| {
-        let diagram = folder.write(DIAGRAM, wiring.to_svg().as_bytes())?;
-        say_written(output, folder, DIAGRAM);
-        output.set_json(json!({
-            "panel": panel.name(),
-            "board": board.name(),
-            "connections": wiring.connections(),
-            "warnings": wiring.warnings(),
-            "notes": wiring.notes(),
-            "diagram": diagram.to_string_lossy(),
-        }));
-        Ok(())
-    })
+    in_folder(
+        &out.unwrap_or_else(|| default_folder(name_or_path, Some(&panel), board.name())),
+        |folder| {
+            refuse_anothers_bitstream(folder, &panel, Some(&board))?;
+            let diagram = folder.write(DIAGRAM, wiring.to_svg().as_bytes())?;
+            say_written(output, folder, DIAGRAM);
+            output.set_json(json!({
+                "panel": panel.name(),
+                "board": board.name(),
+                "connections": wiring.connections(),
+                "warnings": wiring.warnings(),
+                "notes": wiring.notes(),
+                "diagram": diagram.to_string_lossy(),
+            }));
+            Ok(())
+        },
+    )
 }

@@ -51,6 +51,44 @@ impl Method {
     }
 }
 
+/// Which form of the design made the pins.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Level {
+    /// The rust-hdl blocks.
+    #[default]
+    Rust,
+    /// The Verilog made from them.
+    Verilog,
+    /// The logic read back from a bitstream file.
+    Bitstream,
+}
+
+impl Level {
+    pub(crate) fn label(self) -> &'static str {
+        match self {
+            Self::Rust => "Rust",
+            Self::Verilog => "Verilog",
+            Self::Bitstream => "bitstream",
+        }
+    }
+
+    pub(crate) fn explanation(self) -> &'static str {
+        match self {
+            Self::Rust => {
+                "Level Rust: the rust-hdl design, with stand-ins for the PLL and the pads. `paneldrive verify` checks the bitstream itself."
+            }
+            Self::Verilog => {
+                "Level Verilog: the generated Verilog in real time, with stand-ins for the PLL and the pads."
+            }
+            Self::Bitstream => {
+                "Level bitstream: the logic and the pads read back from top.bin, in real time, with an ideal PLL and no gate delays."
+            }
+        }
+    }
+}
+
 /// Where the diagram draws a delay.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Arrow {
@@ -77,6 +115,8 @@ pub struct Check {
     pub verdict: Verdict,
     /// How it was simulated.
     pub method: Method,
+    /// What was simulated.
+    pub level: Level,
     /// More about the values.
     pub detail: Option<String>,
     #[serde(skip)]
@@ -104,6 +144,7 @@ impl Check {
             passed,
             verdict,
             method: Method::EveryCycle,
+            level: Level::default(),
             detail: None,
             arrow: None,
         }

@@ -74,9 +74,9 @@ fn simulation(report: &Report) -> Markup {
         report.checks.iter().filter(|check| !check.passed).map(|check| check.row.name).collect();
     html! {
         @if failed.is_empty() {
-            p class="outcome" { "Passed in simulation: all " (report.checks.len()) " rows." }
+            p class="outcome" { "Passed in simulation: all " (report.checks.len()) " rows, at the " (report.level.label()) " level." }
         } @else {
-            p class="outcome bad" { "Failed in simulation: " (failed.join(", ")) "." }
+            p class="outcome bad" { "Failed in simulation: " (failed.join(", ")) ", at the " (report.level.label()) " level." }
         }
         h2 { "Picture" }
         @match &report.picture {

@@ -266,8 +266,10 @@ fn the_real_design_fails_with_another_panels_delays() {
         ("enable_to_pwm_stop", "typ = \"0.6 ms\""),
         ("pwm_stop_to_vled", "typ = \"0.01 ms\""),
     ] {
-        let plan =
-            slow_plan(&tiny_with(&[&format!("{row} = {{ {limits} }}")]), &Overrides::default());
+        let plan = slow_plan(
+            &tiny_with(&[&format!("{row} = {{ min = \"0 ms\", {limits} }}")]),
+            &Overrides::default(),
+        );
         let (mut engine, _) = bench(&plan, Pattern::Bars, Pace::Stepped);
         let panel = tiny_with(&[]);
         let mut screen = VirtualPanel::new(&panel);

@@ -33,14 +33,10 @@ pub struct ConnectorPins {
     pub ground: Vec<u32>,
     /// The logic supply.
     pub vdd: Vec<u32>,
-    /// Data pair 0.
-    pub d0: PairPins,
-    /// Data pair 1.
-    pub d1: PairPins,
-    /// Data pair 2.
-    pub d2: PairPins,
-    /// The clock pair.
-    pub clock: PairPins,
+    d0: PairPins,
+    d1: PairPins,
+    d2: PairPins,
+    clock: PairPins,
     /// The EDID memory's supply.
     pub edid_supply: Option<u32>,
     /// The EDID memory's clock.
@@ -74,6 +70,11 @@ pub struct PairPins {
 }
 
 impl ConnectorPins {
+    /// The clock pair, then the data pairs in order.
+    pub fn lvds_pairs(&self) -> Vec<PairPins> {
+        vec![self.clock, self.d0, self.d1, self.d2]
+    }
+
     fn by_key(&self) -> [(&'static str, Vec<u32>); 14] {
         let pair = |pins: PairPins| vec![pins.p, pins.n];
         [

@@ -62,6 +62,18 @@ impl Power {
                 "a ramp needs a `max`, since the delays must hold for the slowest one",
             ));
         }
+        for (name, limit) in [
+            ("video_to_backlight", &self.video_to_backlight),
+            ("backlight_to_video_end", &self.backlight_to_video_end),
+            ("off_time", &self.off_time),
+        ] {
+            if limit.min.is_none() {
+                return Err(Conflict::at(
+                    format!("power.{name}"),
+                    "this delay protects the panel, so it needs a `min`",
+                ));
+            }
+        }
         match (backlight, &self.led) {
             (Backlight::Led(_), None) => Err(Conflict::at(
                 "backlight.led",

@@ -66,7 +66,7 @@ impl Wait {
             );
             Err(PlanError::OutsideLimit { problem, advice })
         };
-        if shortest_ms > LONGEST_WAIT_MS {
+        if shortest_ms.max(self.row.typ.unwrap_or(0.0)) > LONGEST_WAIT_MS {
             let cause = format!("the design waits at most {LONGEST_WAIT_MS} ms");
             return refuse(
                 cause,
@@ -109,6 +109,23 @@ pub(super) fn choose(
     pwm: Option<Pwm>,
     margins: &mut Vec<Margin>,
 ) -> Result<Delays, PlanError> {
+    // The LED's steps count towards the delay from video to backlight, so a tight one hurries them.
+    let attempt = |is_hurried| {
+        let mut margins = Vec::new();
+        choose_waits(panel, mode, pwm, is_hurried, &mut margins).map(|delays| (delays, margins))
+    };
+    let (delays, new_margins) = attempt(false).or_else(|_| attempt(true))?;
+    margins.extend(new_margins);
+    Ok(delays)
+}
+
+fn choose_waits(
+    panel: &Panel,
+    mode: &Mode,
+    pwm: Option<Pwm>,
+    is_hurried: bool,
+    margins: &mut Vec<Margin>,
+) -> Result<Delays, PlanError> {
     let power = panel.power();
     let line_ms = mode.lines_ms(1);
     let frame_ms = mode.lines_ms(mode.vertical.period());
@@ -120,7 +137,8 @@ pub(super) fn choose(
     if let Some((led, pwm)) = power.led.as_ref().zip(pwm) {
         let period_ms = f64::from(pwm.period_us) / 1e3;
         let mut choose = |row, usual_ms, added_ms| {
-            Wait::new(row, usual_ms, added_ms).choose_us(panel, &mut led_margins)
+            Wait::new(row, if is_hurried { 0.0 } else { usual_ms }, added_ms)
+                .choose_us(panel, &mut led_margins)
         };
         // The last pulse ends up to a period before or after the PWM is told to stop.
         let last_pulse_ms = (-period_ms, period_ms);

@@ -41,8 +41,8 @@ fn each_pinout_is_the_datasheets() {
             (connector.pin_count, &pins.ground, &pins.vdd),
             (pin_count, &ground, &vec![2, 3])
         );
-        let pairs = [pins.d0, pins.d1, pins.d2, pins.clock].map(|pair| (pair.n, pair.p));
-        assert_eq!(pairs, [(8, 9), (11, 12), (14, 15), (17, 18)]);
+        let pairs = Vec::from_iter(pins.lvds_pairs().iter().map(|pair| (pair.n, pair.p)));
+        assert_eq!(pairs, [(17, 18), (8, 9), (11, 12), (14, 15)]);
     }
     let pins = Panel::find("b133xw04").unwrap().connector().unwrap().pins.clone();
     assert_eq!((pins.vled_ground, pins.vled), (vec![31, 32, 33], vec![38, 39, 40]));

@@ -77,6 +77,7 @@ fn each_mistake_is_blamed_on_its_line() {
         ("{ max = \"20 ms\" }", "{ min = \"1 ms\" }", "vdd_fall", "needs a `max`"),
         ("vled_rise = { max", "vled_rise = { min", "vled_rise", "needs a `max`"),
         ("{ min = \"200 ms\" }", "{}", "video_to_backlight", "no figure"),
+        ("min = \"1 s\", ", "", "off_time", "needs a `min`"),
         ("off_time =", "# off_time =", "[power]", "missing field `off_time`"),
         ("\"70 %\"", "\"170 %\"", "pwm_duty", "at most 100"),
         ("\"jeida-18\"", "\"vesa-99\"", "mapping", "jeida-18"),

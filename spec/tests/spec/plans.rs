@@ -214,10 +214,20 @@ fn a_users_limits_move_the_delays_and_the_pwm() {
 }
 
 #[test]
+fn a_tight_delay_to_the_backlight_hurries_the_leds_steps() {
+    let real = Panel::find("b133xw04").unwrap();
+    let tight =
+        edited(real.toml(), "min = \"200 ms\"", "min = \"200 ms\", max = \"260 ms\"").unwrap();
+    let delays = *Plan::new(&tight, None, &Overrides::default()).unwrap().delays();
+    assert_eq!((delays.vled_to_pwm_us, delays.pwm_to_enable_us), (22_011, 11));
+}
+
+#[test]
 fn limits_that_no_design_could_keep_are_refused() {
     for (from, to, words) in [
         ("max = \"90 ms\"", "max = \"31 ms\"", "a max of 33 ms"),
         ("min = \"1 s\", typ = \"2 s\"", "min = \"9 s\"", "at most 8000 ms"),
+        ("typ = \"2 s\"", "typ = \"20 s\"", "at most 8000 ms"),
         ("min = \"5 kHz\", max = \"20 kHz\"", "min = \"200 kHz\"", "none fits"),
     ] {
         let error = Plan::new(&edited(FORMAT_1, from, to).unwrap(), None, &Overrides::default())

@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use super::{Run, Tool};
+use crate::{Run, Tool, ToolError, cache_folder};
 
 /// The three packages that decide the bitstream. pip picks their helpers to suit the Python.
 const PACKAGES: [&str; 3] = [
@@ -18,7 +18,7 @@ const FOLDER: &str = "yosys-0.71-nextpnr-0.11.1";
 const DONE_MARK: &str = "installed";
 
 fn environment() -> Option<PathBuf> {
-    Some(dirs::cache_dir()?.join("paneldrive").join(FOLDER))
+    Some(cache_folder().ok()?.join(FOLDER))
 }
 
 fn program_in(environment: &Path, name: &str) -> PathBuf {
@@ -26,12 +26,21 @@ fn program_in(environment: &Path, name: &str) -> PathBuf {
     environment.join(folder).join(format!("{name}{}", std::env::consts::EXE_SUFFIX))
 }
 
-pub fn find(name: &str) -> Option<PathBuf> {
+pub(crate) fn find(name: &str) -> Option<PathBuf> {
     let environment = environment().filter(|folder| folder.join(DONE_MARK).is_file())?;
     Some(program_in(&environment, name)).filter(|program| program.is_file())
 }
 
-pub fn install(mut progress: impl FnMut(&str)) -> Result<(), String> {
+/// If one of [`Tool::BUILDERS`] is missing, puts pinned YoWASP builds in the user's cache. That needs
+/// Python and no root. `progress` gets the name of each step.
+///
+/// # Errors
+/// If the installation fails.
+pub fn install_builders(progress: impl FnMut(&str)) -> Result<(), ToolError> {
+    Tool::require(Tool::BUILDERS).or_else(|_| install(progress).map_err(ToolError::Install))
+}
+
+fn install(mut progress: impl FnMut(&str)) -> Result<(), String> {
     let environment =
         environment().ok_or("there is no cache folder; set HOME or XDG_CACHE_HOME")?;
     let cannot_write =
@@ -47,10 +56,8 @@ pub fn install(mut progress: impl FnMut(&str)) -> Result<(), String> {
 
     let log = environment.join("install.log");
     let step = |command: &mut Command, advice: &str| {
-        let run = Run::of(command).map_err(|error| {
-            format!("cannot start {}: {error}", command.get_program().display())
-        })?;
-        fs::write(&log, &run.output).map_err(cannot_write)?;
+        let run = Run::of(command).map_err(|error| error.to_string())?;
+        fs::write(&log, run.output()).map_err(cannot_write)?;
         run.failure().map_or(Ok(()), |cause| {
             Err(format!("{cause}\n  {advice}; the log is {}", log.display()))
         })

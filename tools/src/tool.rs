@@ -1,13 +1,10 @@
-//! Finding the outside tools.
-
-mod install;
-mod run;
+//! The outside programs, and where they are.
 
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-pub(crate) use run::Run;
+use crate::{Run, install};
 
 /// An outside program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,6 +16,16 @@ pub enum Tool {
     Nextpnr,
     /// Packs an iCE40 bitstream.
     Icepack,
+    /// Unpacks one.
+    Iceunpack,
+    /// Turns an unpacked bitstream into Verilog.
+    IceboxVlog,
+    /// Turns Verilog into C++.
+    Verilator,
+    /// Verilator compiles with it.
+    Make,
+    /// Verilator compiles with it.
+    Gxx,
     /// Writes the board's flash.
     Iceprog,
     /// Writes the board's flash, where there is no iceprog.
@@ -28,6 +35,10 @@ pub enum Tool {
 impl Tool {
     /// A build needs all of these.
     pub const BUILDERS: &'static [Self] = &[Self::Yosys, Self::Nextpnr, Self::Icepack];
+    /// The Verilator engine needs all of these.
+    pub const SIMULATORS: &'static [Self] = &[Self::Verilator, Self::Make, Self::Gxx];
+    /// Reading a bitstream back needs all of these.
+    pub const UNPACKERS: &'static [Self] = &[Self::Iceunpack, Self::IceboxVlog];
     /// Flashing needs one of these; the first that is found is used.
     pub const PROGRAMMERS: &'static [Self] = &[Self::Iceprog, Self::OpenFpgaLoader];
 
@@ -37,6 +48,11 @@ impl Tool {
             Self::Yosys => "yosys",
             Self::Nextpnr => "nextpnr-ice40",
             Self::Icepack => "icepack",
+            Self::Iceunpack => "iceunpack",
+            Self::IceboxVlog => "icebox_vlog",
+            Self::Verilator => "verilator",
+            Self::Make => "make",
+            Self::Gxx => "g++",
             Self::Iceprog => "iceprog",
             Self::OpenFpgaLoader => "openFPGALoader",
         }
@@ -48,6 +64,10 @@ impl Tool {
             Self::Yosys | Self::Nextpnr | Self::Icepack => {
                 "add --install-tools to `paneldrive build` or `paneldrive doctor`, or run `sudo apt install yosys nextpnr-ice40 fpga-icestorm`"
             }
+            Self::Iceunpack | Self::IceboxVlog => {
+                "run `sudo apt install fpga-icestorm verilator make g++`"
+            }
+            Self::Verilator | Self::Make | Self::Gxx => "run `sudo apt install verilator make g++`",
             Self::Iceprog | Self::OpenFpgaLoader => {
                 "run `sudo apt install fpga-icestorm` or `sudo apt install openfpgaloader`"
             }
@@ -55,27 +75,46 @@ impl Tool {
     }
 
     /// Looks on PATH, then for YoWASP's build on PATH, then in the user's cache.
-    pub fn locate(self) -> Option<PathBuf> {
+    ///
+    /// # Errors
+    /// If it is in none of them.
+    pub fn locate(self) -> Result<PathBuf, ToolError> {
         let yowasp = format!("yowasp-{}", self.name());
         let found = which::which(self.name())
             .or_else(|_| which::which(&yowasp))
             .ok()
-            .or_else(|| install::find(&yowasp))?;
+            .or_else(|| install::find(&yowasp));
         // PATH may hold relative folders, and the tools run elsewhere.
-        std::path::absolute(found).ok()
+        found.and_then(|path| std::path::absolute(path).ok()).ok_or(ToolError::Missing(self))
     }
 
-    /// The first line of its version text, for the tools that have one.
+    /// Makes sure that all of `tools` are there, before work that would be wasted without one.
+    ///
+    /// # Errors
+    /// For the first that is missing.
+    pub fn require(tools: &[Self]) -> Result<(), ToolError> {
+        tools.iter().try_for_each(|tool| tool.locate().map(drop))
+    }
+
+    /// Runs it in `folder` to its end, whether or not it succeeds.
+    ///
+    /// # Errors
+    /// If it is missing or will not start.
+    pub fn run(self, arguments: &[&str], folder: &Path) -> Result<Run, ToolError> {
+        Run::of(Command::new(self.locate()?).args(arguments).current_dir(folder))
+    }
+
+    /// Its version, for the tools that tell it.
     pub fn version(self) -> Option<String> {
         let flag = match self {
             Self::Yosys | Self::Nextpnr => "-V",
             Self::OpenFpgaLoader => "--Version",
-            Self::Icepack | Self::Iceprog => return None,
+            Self::Verilator | Self::Make | Self::Gxx => "--version",
+            Self::Icepack | Self::Iceunpack | Self::IceboxVlog | Self::Iceprog => return None,
         };
-        let run = Run::of(Command::new(self.locate()?).arg(flag))
-            .ok()
-            .filter(|run| run.failure().is_none())?;
-        run.lines().pop()
+        let run = self.run(&[flag], Path::new(".")).ok().filter(|run| run.failure().is_none())?;
+        // YoWASP may first say that it is getting ready.
+        run.lines().into_iter().find(|line| !line.starts_with("Preparing"))
     }
 }
 
@@ -92,18 +131,8 @@ pub enum ToolError {
     /// It is not installed.
     #[error("{0} was not found\n  {hint}", hint = .0.install_hint())]
     Missing(Tool),
-    /// It is there but would not start.
-    #[error("cannot start {}: {cause}\n  reinstall it, or take it off PATH", program.display())]
-    #[non_exhaustive]
-    Unstartable {
-        /// Where it is.
-        program: PathBuf,
-        /// The system's reason.
-        cause: std::io::Error,
-    },
     /// It ran and failed.
     #[error("{tool} failed: {cause}\n  its log is {}", log.display())]
-    #[non_exhaustive]
     Failed {
         /// Which one.
         tool: Tool,
@@ -115,48 +144,7 @@ pub enum ToolError {
     /// The YoWASP tools could not be installed.
     #[error("cannot install the tools: {0}")]
     Install(String),
-}
-
-/// The tools that make a bitstream, all found.
-#[derive(Clone, Debug)]
-pub struct Toolchain {
-    programs: Vec<(Tool, PathBuf)>,
-}
-
-impl Toolchain {
-    /// Finds each tool with [`Tool::locate`].
-    ///
-    /// # Errors
-    /// If one is missing.
-    pub fn find() -> Result<Self, ToolError> {
-        let locate = |tool: &Tool| Ok((*tool, tool.locate().ok_or(ToolError::Missing(*tool))?));
-        Ok(Self { programs: Tool::BUILDERS.iter().map(locate).collect::<Result<_, _>>()? })
-    }
-
-    /// As [`Toolchain::find`], but if a tool is missing, first puts pinned YoWASP builds in the
-    /// user's cache. That needs Python and no root. `progress` gets the name of each step.
-    ///
-    /// # Errors
-    /// If the installation fails.
-    pub fn find_or_install(progress: impl FnMut(&str)) -> Result<Self, ToolError> {
-        Self::find().or_else(|_| {
-            install::install(progress).map_err(ToolError::Install)?;
-            Self::find()
-        })
-    }
-
-    pub(crate) fn run(
-        &self,
-        tool: Tool,
-        arguments: &[&str],
-        folder: &Path,
-    ) -> Result<Run, ToolError> {
-        let (_, program) = self
-            .programs
-            .iter()
-            .find(|(found, _)| *found == tool)
-            .ok_or(ToolError::Missing(tool))?;
-        Run::of(Command::new(program).args(arguments).current_dir(folder))
-            .map_err(|cause| ToolError::Unstartable { program: program.clone(), cause })
-    }
+    /// The system would not start it, or give it room to work.
+    #[error("{0}")]
+    System(String),
 }

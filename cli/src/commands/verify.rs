@@ -1,0 +1,99 @@
+//! `verify`.
+
+use std::fs;
+
+use paneldrive_boards::{Board, Fit, OutputFolder, Target, unpack};
+use paneldrive_hdl::Pattern;
+use paneldrive_sim::{Level, VerilatorEngine};
+use paneldrive_spec::{Panel, units};
+use serde_json::json;
+
+use super::folders::{in_folder, say_written};
+use super::results::{self, REPORT_JSON, Results};
+use crate::arguments::VerifyArguments;
+use crate::failure::{Failure, Status};
+use crate::output::Output;
+use crate::progress;
+
+pub fn run(arguments: &VerifyArguments, output: &mut Output) -> Result<(), Failure> {
+    let built = OutputFolder::open(&arguments.folder)?;
+    // The build's record says only what the file is meant to be. The file has to show that it is.
+    let (panel, board, pattern) = claim(arguments, built.target())?;
+    let unpacked =
+        progress::while_doing("reading the bitstream back", || unpack(&arguments.folder, board))?;
+    let mut engine = progress::while_doing("Verilator: compiling", || {
+        VerilatorEngine::of_board(
+            &unpacked.verilog,
+            unpacked.oscillator_mhz,
+            unpacked.bit_clock_mhz,
+            &panel,
+        )
+    })?;
+
+    let details =
+        json!({ "bit_clock_mhz": units::round(unpacked.bit_clock_mhz), "notes": unpacked.notes });
+    let mut results = Results::begin(
+        &panel,
+        Some(&unpacked.board),
+        pattern,
+        unpacked.notes.clone(),
+        &details,
+        output,
+    );
+    results.fit = fit_of(&built);
+    let mut screen = results.screen();
+    progress::cycles(arguments.cycles).try_for_each(|bar| engine.power_cycle(&mut screen, bar))?;
+
+    in_folder(arguments.out.as_ref().unwrap_or(&arguments.folder), |folder| {
+        results::remove_earlier(folder)?;
+        let outcome = results.judge(screen.finish().at_level(Level::Bitstream), folder, output);
+        results.report(outcome, folder, output)?;
+        say_written(output, folder, "frame.png, report.html and report.json");
+        Ok(())
+    })
+}
+
+fn claim(
+    arguments: &VerifyArguments,
+    target: Option<&Target>,
+) -> Result<(Panel, Option<Board>, Pattern), Failure> {
+    let folder = arguments.folder.display();
+    let unusable = |what: &str, flag: &str| {
+        Failure::new(
+            Status::BadInput,
+            format!("{folder} does not say which {what} its bitstream is for\n  give {flag}"),
+        )
+    };
+    let panel = match (&arguments.panel, target) {
+        (Some(name), _) => Panel::find(name)?,
+        (None, Some(target)) => {
+            Panel::from_toml(&target.panel_toml, &format!("the panel recorded in {folder}"))?
+        }
+        (None, None) => {
+            return Err(unusable(
+                "panel",
+                "the folder that a successful `paneldrive build` wrote, or --panel",
+            ));
+        }
+    };
+    let board = match (arguments.board, target) {
+        (None, Some(target)) => {
+            Some(Board::find(&target.board).map_err(|_| unusable("board", "--board"))?)
+        }
+        (given, _) => given,
+    };
+    let pattern = match (arguments.pattern, target) {
+        (None, Some(target)) => {
+            target.source.parse().map_err(|_| unusable("pattern", "--pattern"))?
+        }
+        (given, _) => given.unwrap_or_default(),
+    };
+    Ok((panel, board, pattern))
+}
+
+/// The build's timing, kept in the new report only while it is still about this very file.
+fn fit_of(built: &OutputFolder) -> Option<Fit> {
+    let is_unchanged = built.is_own(OutputFolder::BITSTREAM) && built.is_own(REPORT_JSON);
+    serde_json::from_slice(&fs::read(built.path().join(REPORT_JSON)).ok().filter(|_| is_unchanged)?)
+        .ok()
+}

@@ -1,0 +1,83 @@
+//! The power cycle that every engine is put through.
+
+use std::time::Duration;
+
+use paneldrive_spec::Plan;
+
+use crate::pins::{FS_PER_MS, FS_PER_US, femtoseconds};
+use crate::{PinSink, Pins};
+
+/// Long enough for two periods of the slowest PWM.
+const TIME_LIT: Duration = Duration::from_millis(110);
+/// A bitstream built for another panel may take the usual waits where this one's are short.
+const LEAST_PATIENCE: Duration = Duration::from_millis(1200);
+
+pub trait Clocked {
+    type Error;
+    /// Simulated time between reports of progress.
+    const PROGRESS_INTERVAL: Duration;
+
+    fn request(&mut self, is_on: bool);
+    fn advance(
+        &mut self,
+        timeout: Duration,
+        sink: &mut impl PinSink,
+        is_done: fn(Pins) -> bool,
+    ) -> Result<bool, Self::Error>;
+    /// Grows by about 1 in each cycle.
+    fn work_done(&self) -> f64;
+}
+
+/// About how long the first cycle lasts.
+pub fn length_fs(plan: &Plan) -> u64 {
+    let delays = plan.delays();
+    let waits_us = [
+        2 * delays.off_us,
+        2 * delays.vdd_to_video_us,
+        delays.video_to_vled_us,
+        delays.vled_to_pwm_us,
+        delays.pwm_to_enable_us,
+        delays.enable_to_pwm_stop_us,
+        delays.pwm_stop_to_vled_us,
+        delays.vled_to_video_end_us,
+        delays.video_end_to_vdd_us,
+    ];
+    let frame_fs = (plan.mode().lines_ms(plan.mode().vertical.period()) * FS_PER_MS) as u64;
+    waits_us.iter().map(|us| u64::from(*us) * FS_PER_US).sum::<u64>()
+        + femtoseconds(TIME_LIT)
+        + frame_fs
+}
+
+pub fn run<E: Clocked>(
+    engine: &mut E,
+    length_fs: u64,
+    sink: &mut impl PinSink,
+    mut progress: impl FnMut(f64),
+) -> Result<(), E::Error> {
+    let patience = LEAST_PATIENCE.max(Duration::from_nanos(length_fs / 1_000_000));
+    let start_work = engine.work_done();
+    // Each stage has a request, a time limit, and what ends it; `None` means that it just lasts.
+    type Stage = (bool, Duration, Option<fn(Pins) -> bool>);
+    let stages: [Stage; 5] = [
+        (true, patience, Some(|pins| pins.bl_en)),
+        (true, TIME_LIT, None),
+        (false, patience, Some(|pins| !pins.vdd_en)),
+        (true, patience, Some(|pins| pins.vdd_en)),
+        (true, patience, Some(|pins| !pins.legs.are_all_low())),
+    ];
+    for (is_on, mut left, goal) in stages {
+        engine.request(is_on);
+        let mut is_reached = false;
+        while !left.is_zero() && !is_reached {
+            let interval = left.min(E::PROGRESS_INTERVAL);
+            is_reached = engine.advance(interval, sink, goal.unwrap_or(|_| false))?;
+            left -= interval;
+            progress((engine.work_done() - start_work).min(1.0));
+        }
+        if goal.is_some() && !is_reached {
+            // The rows that were not reached stay unmeasured, and so fail.
+            break;
+        }
+    }
+    Ok(())
+}

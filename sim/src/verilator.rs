@@ -1,0 +1,298 @@
+//! The fast engine: Verilog compiled by Verilator, run on every edge in real time.
+//!
+//! The model is a child process, so the virtual panel gets a core of its own. Both ways the pipe
+//! carries 32-bit words. A command is the steps to run, above three bits: clock running, locked,
+//! control. A record is the steps since the last one, above the twelve pins, and its top bit marks
+//! the end of a command.
+
+mod model;
+
+use std::io::{self, Read, Write};
+use std::num::NonZeroU8;
+use std::path::PathBuf;
+use std::process::{ChildStdin, ChildStdout, Command};
+use std::time::Duration;
+
+use paneldrive_hdl::{DesignError, PanelDriver, PixelSource, to_verilog};
+use paneldrive_spec::{Overrides, Panel, Plan};
+use paneldrive_tools::{Process, ToolError};
+
+use crate::pins::{FS_PER_US, Legs, femtoseconds};
+use crate::power_cycle::{self, Clocked};
+use crate::{PinSink, Pins, Pll};
+
+const PIN_BITS: u32 = 12;
+const LAST_RECORD: u32 = 1 << 31;
+const READ_BYTES: usize = 1 << 16;
+/// Inputs change, and a run can end, only between commands.
+const COMMAND_FS: u64 = 100 * FS_PER_US;
+/// Sent ahead, so that the model never waits for the panel.
+const COMMANDS_IN_FLIGHT: usize = 8;
+/// How a finger works the button: it bounces for a millisecond at each end of a press.
+const BOUNCE_FS: u64 = 1000 * FS_PER_US;
+const PRESS_FS: u64 = 30_000 * FS_PER_US;
+
+/// Why a Verilator simulation could not run.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum VerilatorError {
+    /// The pixel source cannot be used.
+    #[error(transparent)]
+    Design(#[from] DesignError),
+    /// A tool is missing or failed.
+    #[error(transparent)]
+    Tool(#[from] ToolError),
+    /// The compiled model ended before it was told to.
+    #[error("the simulation stopped early: {cause}\n  delete {} and try again", program.display())]
+    #[non_exhaustive]
+    Stopped {
+        /// The model.
+        program: PathBuf,
+        /// The system's reason.
+        cause: io::Error,
+    },
+}
+
+enum Control {
+    /// The bench's `control` is the request itself.
+    Request,
+    /// It is a button, and these are the times at which presses begin.
+    Button(Vec<u64>),
+}
+
+/// Runs Verilog from the moment of configuration. Times are whole steps, each a slot or less, so an
+/// oscillator edge comes up to a step late; none is left out.
+pub struct VerilatorEngine {
+    program: PathBuf,
+    commands: ChildStdin,
+    records: ChildStdout,
+    _process: Process,
+    buffer: Vec<u8>,
+    /// Of a record that was only partly read.
+    spare_bytes: usize,
+    step_fs: u64,
+    command_steps: u64,
+    sent_fs: u64,
+    now_fs: u64,
+    pins: Pins,
+    control: Control,
+    is_power_wanted: bool,
+    pll: Pll,
+    cycle_fs: u64,
+}
+
+impl VerilatorEngine {
+    /// Compiles the Verilog of the design that carries out `plan` and shows `source`. Power is not
+    /// yet asked for.
+    ///
+    /// # Errors
+    /// If `source` does not keep to its contract, or a tool is missing or fails.
+    pub fn of_design(plan: &Plan, source: Box<dyn PixelSource>) -> Result<Self, VerilatorError> {
+        let verilog = to_verilog(Box::new(PanelDriver::new(plan, source)?).as_mut())?
+            + include_str!("verilator/driver_bench.v");
+        let bit_clock_mhz = 3.5 * plan.mode().pixel_clock_mhz();
+        Self::start(
+            &verilog,
+            plan.oscillator_mhz(),
+            bit_clock_mhz,
+            Control::Request,
+            power_cycle::length_fs(plan),
+        )
+    }
+
+    /// Compiles a whole board, which starts by itself and whose button switches it off and on.
+    /// `panel` only sets how long to wait for each step.
+    ///
+    /// `verilog` has a module `bench(input oscillator, bit_clock, pll_locked, control, output [11:0]
+    /// pins)`. `control` is high while the button is down. From bit 0, `pins` is the plus legs of the
+    /// clock and data pairs, their minus legs, `vdd_en`, `vled_en`, `bl_pwm` and `bl_en`.
+    ///
+    /// # Errors
+    /// If a tool is missing or fails.
+    pub fn of_board(
+        verilog: &str,
+        oscillator_mhz: NonZeroU8,
+        bit_clock_mhz: f64,
+        panel: &Panel,
+    ) -> Result<Self, VerilatorError> {
+        let cycle_fs = Plan::new(panel, None, &Overrides::default())
+            .map_or(0, |plan| power_cycle::length_fs(&plan));
+        Self::start(verilog, oscillator_mhz, bit_clock_mhz, Control::Button(Vec::new()), cycle_fs)
+    }
+
+    fn start(
+        verilog: &str,
+        oscillator_mhz: NonZeroU8,
+        bit_clock_mhz: f64,
+        control: Control,
+        cycle_fs: u64,
+    ) -> Result<Self, VerilatorError> {
+        let slot_fs = FS_PER_US as f64 / (2.0 * bit_clock_mhz);
+        let oscillator_half_fs = FS_PER_US / (2 * u64::from(oscillator_mhz.get()));
+        let steps_per_slot = (slot_fs / oscillator_half_fs as f64).ceil() as u64;
+        let step_fs = (slot_fs / steps_per_slot as f64).round() as u64;
+        let program = model::compile(verilog)?;
+        let clocks = [step_fs, steps_per_slot, oscillator_half_fs].map(|figure| figure.to_string());
+        let (process, commands, records) =
+            Process::with_pipes(Command::new(&program).args(clocks))?;
+        Ok(Self {
+            program,
+            commands,
+            records,
+            _process: process,
+            buffer: vec![0; READ_BYTES],
+            spare_bytes: 0,
+            step_fs,
+            command_steps: COMMAND_FS.div_ceil(step_fs).min(u64::from(!LAST_RECORD >> PIN_BITS)),
+            sent_fs: 0,
+            now_fs: 0,
+            pins: Pins::default(),
+            is_power_wanted: matches!(control, Control::Button(_)),
+            control,
+            pll: Pll::Locked,
+            cycle_fs,
+        })
+    }
+
+    /// Asks for the panel to be on or off: on a board, by pressing the button if that is needed.
+    pub fn set_power_request(&mut self, is_on: bool) {
+        if let Control::Button(presses_fs) = &mut self.control
+            && is_on != self.is_power_wanted
+        {
+            presses_fs.push(
+                presses_fs.last().map_or(0, |last_fs| last_fs + 2 * PRESS_FS).max(self.sent_fs),
+            );
+        }
+        self.is_power_wanted = is_on;
+    }
+
+    /// Makes the PLL fail or recover. It is unlocked for the first 100 us in any case.
+    pub fn set_pll(&mut self, pll: Pll) {
+        self.pll = pll;
+    }
+
+    /// The time since configuration.
+    pub fn elapsed(&self) -> Duration {
+        Duration::from_nanos(self.now_fs / 1_000_000)
+    }
+
+    /// Runs until the pins have satisfied `is_done`, and says whether they did within `timeout`.
+    /// Either way it stops up to a millisecond late.
+    ///
+    /// # Errors
+    /// If the model dies.
+    pub fn run_until(
+        &mut self,
+        timeout: Duration,
+        sink: &mut impl PinSink,
+        is_done: impl Fn(Pins) -> bool,
+    ) -> Result<bool, VerilatorError> {
+        self.stream(self.now_fs.saturating_add(femtoseconds(timeout)), sink, is_done)
+            .map_err(|cause| VerilatorError::Stopped { program: self.program.clone(), cause })
+    }
+
+    /// As [`Engine::power_cycle`](crate::Engine::power_cycle).
+    ///
+    /// # Errors
+    /// If the model dies.
+    pub fn power_cycle(
+        &mut self,
+        sink: &mut impl PinSink,
+        progress: impl FnMut(f64),
+    ) -> Result<(), VerilatorError> {
+        power_cycle::run(self, self.cycle_fs, sink, progress)
+    }
+
+    fn stream(
+        &mut self,
+        end_fs: u64,
+        sink: &mut impl PinSink,
+        is_done: impl Fn(Pins) -> bool,
+    ) -> io::Result<bool> {
+        let mut was_done = is_done(self.pins);
+        let mut in_flight = 0;
+        loop {
+            while in_flight < COMMANDS_IN_FLIGHT && !was_done && self.sent_fs < end_fs {
+                self.send_command()?;
+                in_flight += 1;
+            }
+            if in_flight == 0 {
+                return Ok(was_done);
+            }
+            let filled = match self.records.read(&mut self.buffer[self.spare_bytes..]) {
+                Ok(0) => return Err(io::ErrorKind::UnexpectedEof.into()),
+                Ok(count) => self.spare_bytes + count,
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+                Err(error) => return Err(error),
+            };
+            let (records, spare) = self.buffer[..filled].as_chunks::<4>();
+            for record in records.iter().map(|bytes| u32::from_ne_bytes(*bytes)) {
+                self.now_fs += u64::from((record & !LAST_RECORD) >> PIN_BITS) * self.step_fs;
+                self.pins = pins_of(record);
+                sink.observe(self.now_fs, self.pins);
+                was_done |= is_done(self.pins);
+                in_flight -= usize::from(record >= LAST_RECORD);
+            }
+            self.spare_bytes = spare.len();
+            self.buffer.copy_within(filled - self.spare_bytes..filled, 0);
+        }
+    }
+
+    fn send_command(&mut self) -> io::Result<()> {
+        let control = match &self.control {
+            Control::Request => self.is_power_wanted,
+            Control::Button(presses_fs) => presses_fs
+                .iter()
+                .filter_map(|start_fs| self.sent_fs.checked_sub(*start_fs))
+                .any(is_contact_closed),
+        };
+        let is_locked = self.pll.claims_lock() && self.sent_fs > 0;
+        let flags =
+            u32::from(self.pll.is_running()) << 2 | u32::from(is_locked) << 1 | u32::from(control);
+        self.sent_fs += self.command_steps * self.step_fs;
+        self.commands.write_all(&((self.command_steps as u32) << 3 | flags).to_ne_bytes())
+    }
+}
+
+fn is_contact_closed(since_press_fs: u64) -> bool {
+    let is_bouncing =
+        since_press_fs < BOUNCE_FS || (PRESS_FS..PRESS_FS + BOUNCE_FS).contains(&since_press_fs);
+    if is_bouncing {
+        (since_press_fs / (2 * COMMAND_FS)).is_multiple_of(2)
+    } else {
+        since_press_fs < PRESS_FS
+    }
+}
+
+fn pins_of(record: u32) -> Pins {
+    let [vdd_en, vled_en, bl_pwm, bl_en] = [8, 9, 10, 11].map(|bit| record >> bit & 1 == 1);
+    Pins {
+        legs: Legs { p: record as u8 & 0xf, n: record as u8 >> 4 },
+        vdd_en,
+        vled_en,
+        bl_pwm,
+        bl_en,
+    }
+}
+
+impl Clocked for VerilatorEngine {
+    type Error = VerilatorError;
+    const PROGRESS_INTERVAL: Duration = Duration::from_millis(20);
+
+    fn request(&mut self, is_on: bool) {
+        self.set_power_request(is_on);
+    }
+
+    fn advance(
+        &mut self,
+        timeout: Duration,
+        sink: &mut impl PinSink,
+        is_done: fn(Pins) -> bool,
+    ) -> Result<bool, VerilatorError> {
+        self.run_until(timeout, sink, is_done)
+    }
+
+    fn work_done(&self) -> f64 {
+        self.now_fs as f64 / self.cycle_fs.max(1) as f64
+    }
+}

@@ -1,0 +1,61 @@
+//! Compiling a bench with Verilator, once for each content.
+
+use std::fs;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use paneldrive_tools::{Scratch, Tool, ToolError, cache_folder, interrupt};
+use sha2::{Digest, Sha256};
+
+const SHIM: &str = include_str!("shim.cpp");
+/// One argument to a line. The two `-fno-` flags stop GCC from reading Verilator's trigger bytes
+/// as one word just after writing them singly, which stalls the processor on every edge.
+const FLAGS: &str = include_str!("flags.txt");
+
+/// The program that runs `verilog`, from the cache if it is there.
+pub fn compile(verilog: &str) -> Result<PathBuf, ToolError> {
+    Tool::require(Tool::SIMULATORS)?;
+    let versions =
+        [Tool::Verilator, Tool::Gxx].map(|tool| tool.version().unwrap_or_default()).join("\n");
+    let key = Sha256::digest([&versions, std::env::consts::ARCH, FLAGS, SHIM, verilog].join("\0"));
+    let program = cache_folder()?.join("models").join(hex::encode(&key[..16]));
+    if program.is_file() {
+        return Ok(program);
+    }
+
+    let scratch = Scratch::with(&[("bench.v", verilog.as_bytes()), ("shim.cpp", SHIM.as_bytes())])?;
+    let arguments: Vec<&str> = FLAGS.lines().chain(["-j", "2", "bench.v", "shim.cpp"]).collect();
+    let run = Tool::Verilator.run(&arguments, scratch.path())?;
+    if let Some(cause) = run.failure() {
+        let log = program.with_extension("log");
+        store(&log, run.output(), None)?;
+        return Err(ToolError::Failed { tool: Tool::Verilator, cause, log });
+    }
+    let built = scratch.path().join("obj_dir/Vbench");
+    let (bytes, metadata) =
+        fs::read(&built).and_then(|bytes| Ok((bytes, fs::metadata(&built)?))).map_err(|cause| {
+            ToolError::System(format!("verilator left no program: {cause}\n  reinstall it"))
+        })?;
+    store(&program, &bytes, Some(metadata.permissions()))?;
+    Ok(program)
+}
+
+/// Whole or not at all, since another run may be looking for the same file.
+fn store(path: &Path, bytes: &[u8], permissions: Option<fs::Permissions>) -> Result<(), ToolError> {
+    let folder = path.parent().expect("the path was made by joining");
+    let write = || {
+        fs::create_dir_all(folder)?;
+        let mut file = tempfile::NamedTempFile::new_in(folder)?;
+        file.write_all(bytes)?;
+        if let Some(permissions) = permissions {
+            file.as_file().set_permissions(permissions)?;
+        }
+        file.into_temp_path().persist(path).map_err(|failure| failure.error)
+    };
+    interrupt::postponed(write).map_err(|cause| {
+        ToolError::System(format!(
+            "cannot write {}: {cause}\n  set XDG_CACHE_HOME to a folder that you can write",
+            path.display()
+        ))
+    })
+}

@@ -1,0 +1,88 @@
+//! Ending cleanly on Ctrl-C.
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use tempfile::TempDir;
+
+use crate::ToolError;
+
+/// What a shell reports for a program that SIGINT ended.
+const EXIT_STATUS: i32 = 130;
+/// For killed programs to stop writing into the folders that are then removed.
+const DYING_TIME: Duration = Duration::from_millis(100);
+
+struct Live {
+    is_handled: bool,
+    children: Vec<u32>,
+    folders: Vec<PathBuf>,
+}
+
+/// The handler keeps this until the process is gone, so nothing new starts after an interrupt.
+static LIVE: Mutex<Live> =
+    Mutex::new(Live { is_handled: false, children: Vec::new(), folders: Vec::new() });
+
+fn live() -> MutexGuard<'static, Live> {
+    LIVE.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// From now on, Ctrl-C or a request to terminate ends every tool and all that it started, removes
+/// the scratch folders, and exits with status 130. For a program to call once.
+///
+/// # Errors
+/// If there is a handler already.
+pub fn handle() -> Result<(), ToolError> {
+    ctrlc::set_handler(|| {
+        let live = live();
+        #[cfg(unix)]
+        for group in
+            live.children.iter().filter_map(|id| rustix::process::Pid::from_raw(*id as i32))
+        {
+            let _ = rustix::process::kill_process_group(group, rustix::process::Signal::KILL);
+        }
+        std::thread::sleep(DYING_TIME);
+        for folder in &live.folders {
+            let _ = std::fs::remove_dir_all(folder);
+        }
+        std::process::exit(EXIT_STATUS);
+    })
+    .map_err(|cause| ToolError::System(format!("cannot handle Ctrl-C: {cause}")))?;
+    live().is_handled = true;
+    Ok(())
+}
+
+/// Runs `work` either whole or, after an interrupt, not at all. It must not start a tool.
+pub fn postponed<T>(work: impl FnOnce() -> T) -> T {
+    let _live = live();
+    work()
+}
+
+pub(crate) fn spawn(command: &mut Command) -> io::Result<Child> {
+    let mut live = live();
+    // With no handler, a child must stay in our group to get the terminal's Ctrl-C itself.
+    #[cfg(unix)]
+    if live.is_handled {
+        std::os::unix::process::CommandExt::process_group(command, 0);
+    }
+    let child = command.spawn()?;
+    live.children.push(child.id());
+    Ok(child)
+}
+
+pub(crate) fn forget_child(id: u32) {
+    live().children.retain(|other| *other != id);
+}
+
+pub(crate) fn make_folder() -> io::Result<TempDir> {
+    let mut live = live();
+    let folder = tempfile::Builder::new().prefix("paneldrive-").tempdir()?;
+    live.folders.push(folder.path().to_owned());
+    Ok(folder)
+}
+
+pub(crate) fn forget_folder(path: &Path) {
+    live().folders.retain(|other| other != path);
+}

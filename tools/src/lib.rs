@@ -1,0 +1,23 @@
+//! Finding, installing and running outside tools, and ending them on Ctrl-C.
+
+mod install;
+pub mod interrupt;
+mod run;
+mod tool;
+
+use std::path::PathBuf;
+
+pub use install::install_builders;
+pub use run::{Process, Run, Scratch};
+pub use tool::{Tool, ToolError};
+
+/// Where installed tools and compiled models are kept. It may not exist yet.
+///
+/// # Errors
+/// If the user has no cache folder.
+pub fn cache_folder() -> Result<PathBuf, ToolError> {
+    let cache = dirs::cache_dir().ok_or_else(|| {
+        ToolError::System("there is no cache folder\n  set HOME or XDG_CACHE_HOME".to_owned())
+    })?;
+    Ok(cache.join("paneldrive"))
+}

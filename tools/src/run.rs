@@ -1,0 +1,135 @@
+//! Child processes and scratch folders, neither of which outlives Ctrl-C.
+
+use std::io::{self, Read, Seek};
+use std::path::Path;
+use std::process::{Child, ChildStdin, ChildStdout, Command, ExitStatus, Stdio};
+
+use paneldrive_spec::Text;
+use tempfile::TempDir;
+
+use crate::{ToolError, interrupt};
+
+fn no_room(cause: io::Error) -> ToolError {
+    ToolError::System(format!(
+        "cannot work in {}: {cause}\n  free some space, or set TMPDIR",
+        std::env::temp_dir().display()
+    ))
+}
+
+/// A running program. It is ended when this is dropped.
+pub struct Process(Child);
+
+impl Process {
+    /// Starts `command` with pipes to its input and from its output.
+    ///
+    /// # Errors
+    /// If it will not start.
+    pub fn with_pipes(command: &mut Command) -> Result<(Self, ChildStdin, ChildStdout), ToolError> {
+        let mut process = Self::start(command.stdin(Stdio::piped()).stdout(Stdio::piped()))?;
+        let (input, output) =
+            process.0.stdin.take().zip(process.0.stdout.take()).expect("both were just asked for");
+        Ok((process, input, output))
+    }
+
+    fn start(command: &mut Command) -> Result<Self, ToolError> {
+        interrupt::spawn(command).map(Self).map_err(|cause| {
+            ToolError::System(format!(
+                "cannot start {}: {cause}\n  reinstall it, or take it off PATH",
+                command.get_program().display()
+            ))
+        })
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        // Both fail only if it has already ended.
+        let _ = self.0.kill();
+        let _ = self.0.wait();
+        interrupt::forget_child(self.0.id());
+    }
+}
+
+/// A program that has ended.
+pub struct Run {
+    status: ExitStatus,
+    output: Vec<u8>,
+}
+
+impl Run {
+    /// Runs `command` to its end, whether or not it succeeds.
+    ///
+    /// # Errors
+    /// If it will not start.
+    pub fn of(command: &mut Command) -> Result<Self, ToolError> {
+        let mut file = tempfile::tempfile().map_err(no_room)?;
+        let [stdout, stderr] =
+            [file.try_clone().map_err(no_room)?, file.try_clone().map_err(no_room)?];
+        let mut process =
+            Process::start(command.stdin(Stdio::null()).stdout(stdout).stderr(stderr))?;
+        let status = process.0.wait().map_err(no_room)?;
+        let mut output = Vec::new();
+        file.rewind().and_then(|()| file.read_to_end(&mut output)).map_err(no_room)?;
+        Ok(Self { status, output })
+    }
+
+    /// Both streams, in the order that they were written.
+    pub fn output(&self) -> &[u8] {
+        &self.output
+    }
+
+    /// The lines that say something, made safe to print.
+    pub fn lines(&self) -> Vec<String> {
+        let text = String::from_utf8_lossy(&self.output);
+        text.split(['\n', '\r'])
+            .map(str::trim)
+            .filter(|line| !line.is_empty())
+            .map(|line| Text::new(line).to_string())
+            .collect()
+    }
+
+    /// The line that best explains a failure, or `None` if the program succeeded.
+    pub fn failure(&self) -> Option<String> {
+        if self.status.success() {
+            return None;
+        }
+        let lines = self.lines();
+        let is_error = |line: &&String| {
+            ["ERROR", "Error", "error:", "Can't", "unable to"]
+                .iter()
+                .any(|word| line.contains(word))
+        };
+        Some(match lines.iter().find(is_error).or(lines.last()) {
+            Some(line) => format!("{line} ({})", self.status),
+            None => self.status.to_string(),
+        })
+    }
+}
+
+/// A temporary folder for a tool to work in. It is removed when this is dropped.
+pub struct Scratch(TempDir);
+
+impl Scratch {
+    /// A new folder that holds `files`, given by name and content.
+    ///
+    /// # Errors
+    /// If the system refuses.
+    pub fn with(files: &[(&str, &[u8])]) -> Result<Self, ToolError> {
+        let scratch = Self(interrupt::make_folder().map_err(no_room)?);
+        for (name, bytes) in files {
+            std::fs::write(scratch.path().join(name), bytes).map_err(no_room)?;
+        }
+        Ok(scratch)
+    }
+
+    /// Where it is.
+    pub fn path(&self) -> &Path {
+        self.0.path()
+    }
+}
+
+impl Drop for Scratch {
+    fn drop(&mut self) {
+        interrupt::forget_folder(self.0.path());
+    }
+}
