@@ -18,6 +18,8 @@ mod driver;
 mod lvds;
 mod patterns;
 mod power;
+#[cfg(test)]
+mod same_in_verilog;
 mod source;
 mod stepping;
 mod verilog;

@@ -1,9 +1,9 @@
 //! The oscillator's domain: everything that must keep working when the PLL does not.
 
-mod clock_guard;
-mod pwm;
-mod sequencer;
-mod step;
+pub mod clock_guard;
+pub mod pwm;
+pub mod sequencer;
+pub mod step;
 mod time_base;
 
 use paneldrive_spec::Plan;

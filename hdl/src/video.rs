@@ -1,6 +1,6 @@
 //! The pixel clock's domain: timing and a pixel source, brought into step.
 
-mod timing;
+pub mod timing;
 
 use paneldrive_spec::Mode;
 use rust_hdl::prelude::*;

@@ -7,8 +7,7 @@ use serde_json::Value;
 use crate::Sandbox;
 
 fn build(sandbox: &Sandbox, line: &str) -> Value {
-    let run = sandbox.command(&format!("build {line} --json")).assert().success();
-    serde_json::from_slice(&run.get_output().stdout).unwrap()
+    sandbox.json_with_tools(&format!("build {line}"), 0)
 }
 
 fn assert_closes_timing(report: &Value) {
@@ -84,6 +83,16 @@ fn a_build_leaves_every_file_and_a_refused_one_takes_the_bitstream_away() {
         1,
         &["nearest that works"],
     );
+    assert!(!folder.join("top.bin").exists() && !folder.join("report.json").exists());
+
+    build(&sandbox, "small.toml --board alchitry-cu --no-sim");
+    sandbox.assert_fails(
+        "wiring b133ew01 --board alchitry-cu --out out/small-alchitry-cu",
+        2,
+        &["another panel"],
+    );
+    sandbox.write_small_panel_with("\"65 MHz\"", "\"65 MHs\"");
+    sandbox.assert_fails("build small.toml --board alchitry-cu", 2, &["wrong unit"]);
     assert!(!folder.join("top.bin").exists());
 }
 

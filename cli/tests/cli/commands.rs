@@ -137,9 +137,18 @@ fn wiring_prints_the_table_and_draws_it() {
 fn every_command_has_an_example_and_a_completion() {
     let sandbox = Sandbox::new();
     let completions = sandbox.stdout("completions bash");
-    for command in
-        ["panels", "boards", "show", "sim", "build", "flash", "wiring", "doctor", "completions"]
-    {
+    for command in [
+        "panels",
+        "boards",
+        "show",
+        "sim",
+        "build",
+        "verify",
+        "flash",
+        "wiring",
+        "doctor",
+        "completions",
+    ] {
         assert!(
             sandbox
                 .stdout(&format!("{command} --help"))

@@ -4,15 +4,18 @@ mod builds;
 mod commands;
 #[cfg(unix)]
 mod outside_tools;
+#[cfg(target_os = "linux")]
+mod real_time;
 
 use std::fs;
 use std::path::PathBuf;
 
 use assert_cmd::Command;
 use assert_cmd::assert::Assert;
-use paneldrive_spec::Panel;
 use serde_json::Value;
 use tempfile::TempDir;
+
+const SMALL_PANEL: &str = include_str!("small.toml");
 
 /// An empty folder to run in, which is also the user's home.
 struct Sandbox(TempDir);
@@ -64,14 +67,19 @@ impl Sandbox {
         serde_json::from_slice(&fs::read(self.path(name)).unwrap()).unwrap()
     }
 
-    /// Writes `small.toml`: B133XW04 V2 with a 64x48 picture and short waits.
+    /// Writes `small.toml`, with `from` replaced by `to`.
+    fn write_small_panel_with(&self, from: &str, to: &str) {
+        assert!(SMALL_PANEL.contains(from));
+        fs::write(self.path("small.toml"), SMALL_PANEL.replace(from, to)).unwrap();
+    }
+
     fn write_small_panel(&self) {
-        let text = Panel::find("b133xw04").unwrap().toml().to_owned();
-        let power = text[text.find("[power]").unwrap()..]
-            .replace("min = \"200 ms\"", "min = \"2 ms\", max = \"80 ms\"")
-            .replace("min = \"500 ms\"", "min = \"5 ms\", max = \"30 ms\"");
-        let head = "format = 1\nname = \"Small\"\nlink = { kind = \"lvds\", mapping = \"jeida-18\" }\n[timing]\n\
-            pixel_clock = { typ = \"65 MHz\" }\nh_period.typ = 81\nh_active.typ = 64\nv_period.typ = 52\nv_active.typ = 48\n";
-        fs::write(self.path("small.toml"), format!("{head}{power}")).unwrap();
+        self.write_small_panel_with("", "");
+    }
+
+    /// With the real PATH and cache.
+    fn json_with_tools(&self, line: &str, status: i32) -> Value {
+        let run = self.command(&format!("{line} --json")).assert().code(status);
+        serde_json::from_slice(&run.get_output().stdout).unwrap()
     }
 }

@@ -8,7 +8,7 @@ use crate::Sandbox;
 const BUILD: &str = "build b133ew01 --board alchitry-cu --no-sim --out my";
 
 impl Sandbox {
-    fn add_tool(&self, name: &str, script: &str) {
+    pub fn add_tool(&self, name: &str, script: &str) {
         fs::create_dir_all(self.path("bin")).unwrap();
         let path = self.path("bin").join(name);
         fs::write(&path, format!("#!/bin/sh\n{script}\n")).unwrap();
@@ -97,8 +97,85 @@ fn flash_explains_what_is_in_the_way() {
     sandbox.add_bitstream();
     sandbox.assert_fails("flash my", 3, &["lack permission", "udev"]);
     let bytes = fs::read(sandbox.path("my/top.bin")).unwrap();
-    for broken in [&bytes[..100_000], &vec![0; bytes.len()]] {
+    for (broken, cause) in [
+        (&bytes[..100_000], "cut short"),
+        (&vec![0; bytes.len()], "not an iCE40 bitstream"),
+        (&bytes.repeat(2), "longer than one"),
+    ] {
         fs::write(sandbox.path("my/top.bin"), broken).unwrap();
-        sandbox.assert_fails("flash my", 2, &["not a whole iCE40"]);
+        sandbox.assert_fails("flash my", 2, &[cause]);
+        sandbox.assert_fails("verify my --panel b133ew01", 2, &[cause]);
     }
+}
+
+#[test]
+fn verify_and_the_verilator_engine_name_what_they_lack() {
+    let sandbox = Sandbox::new();
+    sandbox.assert_fails("verify my", 2, &["which panel", "--panel"]);
+    sandbox.add_bitstream();
+    sandbox.assert_fails(
+        "verify my --panel b133ew01",
+        3,
+        &["iceunpack was not found", "sudo apt install fpga-icestorm"],
+    );
+    sandbox.assert_fails(
+        "sim b133ew01 --engine verilator",
+        3,
+        &["verilator was not found", "sudo apt install verilator"],
+    );
+    for tool in ["verilator", "make", "g++"] {
+        sandbox.add_tool(tool, "echo '%Error: no'; exit 1");
+    }
+    sandbox.assert_fails(
+        "sim b133ew01 --engine verilator",
+        3,
+        &["verilator failed: %Error: no", ".log"],
+    );
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn ctrl_c_ends_a_tool_and_its_children_and_leaves_nothing_half_done() {
+    let sandbox = Sandbox::new();
+    let pids = sandbox.path("pids");
+    sandbox.add_tool("yosys", &format!("/bin/sleep 600 & echo $$ $! > {}; wait", pids.display()));
+    for tool in ["nextpnr-ice40", "icepack"] {
+        sandbox.add_tool(tool, "exit 0");
+    }
+    fs::create_dir(sandbox.path("tmp")).unwrap();
+    let mut build = std::process::Command::new(env!("CARGO_BIN_EXE_paneldrive"));
+    build
+        .args(BUILD.split(' '))
+        .current_dir(sandbox.path(""))
+        .env("PATH", sandbox.path("bin"))
+        .env("TMPDIR", sandbox.path("tmp"));
+    let mut build = build.stdout(std::process::Stdio::null()).spawn().unwrap();
+    let eventually = |is_so: &dyn Fn() -> bool| {
+        (0..600).any(|_| {
+            std::thread::sleep(std::time::Duration::from_millis(50));
+            is_so()
+        })
+    };
+    assert!(eventually(&|| fs::read_to_string(&pids).is_ok_and(|text| text.ends_with('\n'))));
+
+    let signal = std::process::Command::new("sh")
+        .args(["-c", &format!("kill -INT {}", build.id())])
+        .status();
+    assert!(signal.unwrap().success());
+    assert_eq!(build.wait().unwrap().code(), Some(130));
+    for pid in fs::read_to_string(&pids).unwrap().split_whitespace() {
+        // A zombie, which only waits to be collected, has no command line.
+        assert!(
+            eventually(&|| fs::read(format!("/proc/{pid}/cmdline")).unwrap_or_default().is_empty()),
+            "{pid} lives on"
+        );
+    }
+    let names = |folder| {
+        let entries = fs::read_dir(sandbox.path(folder)).unwrap().flatten();
+        entries
+            .map(|entry| entry.file_name().into_string().unwrap())
+            .collect::<std::collections::BTreeSet<_>>()
+    };
+    assert_eq!(names("tmp").len(), 0);
+    assert_eq!(Vec::from_iter(names("my")), ["paneldrive.json", "top.pcf", "top.v", "wiring.svg"]);
 }

@@ -138,6 +138,7 @@ fn what_is_not_a_panel_file_gets_its_cause() {
     assert!(cause(b"format = 1\rname = 1\r").contains("line ends"));
     assert!(cause(b"").contains("format = 1"));
     assert!(cause(b"format = 1\nname = \"\xf6\"").contains("line 2 is not UTF-8"));
+    assert!(cause(&vec![b'#'; 1 << 20]).contains("format = 1"));
     assert!(cause(&vec![b'#'; (1 << 20) + 1]).contains("over 1 MiB"));
     assert!(cause(format!("a = {}", "[".repeat(100_000)).as_bytes()).len() < 1000);
     assert!(Panel::find(std::env::temp_dir()).unwrap_err().to_string().starts_with("cannot read"));
@@ -158,7 +159,7 @@ proptest! {
     #![proptest_config(ProptestConfig { cases: 300, rng_seed: RngSeed::Fixed(3), failure_persistence: None, ..ProptestConfig::default() })]
 
     #[test]
-    fn any_figure_gives_an_error_or_a_plan_within_its_limits(
+    fn random_figures_give_an_error_or_a_plan_within_its_limits(
         which in any::<prop::sample::Index>(),
         figure in prop::sample::select(vec!["0", "1", "2", "0.001", "4095", "4097", "65536", "999999999", "99999999999999999999"]),
     ) {

@@ -1,6 +1,7 @@
 //! Panel files and plans, through the public interface.
 
 mod built_in;
+mod figures;
 mod files;
 mod plans;
 

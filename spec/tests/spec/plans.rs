@@ -240,7 +240,7 @@ proptest! {
     #![proptest_config(ProptestConfig { cases: 100, rng_seed: RngSeed::Fixed(4), failure_persistence: None, ..ProptestConfig::default() })]
 
     #[test]
-    fn a_plan_is_within_every_limit_and_every_suggestion_works(
+    fn random_overrides_give_a_legal_plan_or_suggestions_that_work(
         name in prop::sample::select(vec!["b133ew01", "b141ew04", "b154ew01", "b133xw04"]),
         has_board: bool,
         clock_mhz in 45.0..90.0f64,
