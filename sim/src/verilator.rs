@@ -60,8 +60,8 @@ enum Control {
     Button(Vec<u64>),
 }
 
-/// Runs Verilog from the moment of configuration. Times are whole steps, each a slot or less, so an
-/// oscillator edge comes up to a step late; none is left out.
+/// Runs Verilog from the moment of configuration. The model moves in steps of a slot or less, and
+/// gets each oscillator edge at the first step after it is due.
 pub struct VerilatorEngine {
     program: PathBuf,
     commands: ChildStdin,
@@ -71,6 +71,7 @@ pub struct VerilatorEngine {
     /// Of a record that was only partly read.
     spare_bytes: usize,
     step_fs: u64,
+    oscillator_half_fs: u64,
     command_steps: u64,
     sent_fs: u64,
     now_fs: u64,
@@ -143,6 +144,7 @@ impl VerilatorEngine {
             buffer: vec![0; READ_BYTES],
             spare_bytes: 0,
             step_fs,
+            oscillator_half_fs,
             command_steps: COMMAND_FS.div_ceil(step_fs).min(u64::from(!LAST_RECORD >> PIN_BITS)),
             sent_fs: 0,
             now_fs: 0,
@@ -228,7 +230,14 @@ impl VerilatorEngine {
             let (records, spare) = self.buffer[..filled].as_chunks::<4>();
             for record in records.iter().map(|bytes| u32::from_ne_bytes(*bytes)) {
                 self.now_fs += u64::from((record & !LAST_RECORD) >> PIN_BITS) * self.step_fs;
-                self.pins = pins_of(record);
+                let pins = pins_of(record);
+                let powered = Pins { legs: self.pins.legs, ..pins };
+                if powered != self.pins {
+                    // The power pins move on an oscillator edge, which the model gets a little late.
+                    let late_fs = (self.now_fs % self.oscillator_half_fs).min(self.step_fs);
+                    sink.observe(self.now_fs - late_fs, powered);
+                }
+                self.pins = pins;
                 sink.observe(self.now_fs, self.pins);
                 was_done |= is_done(self.pins);
                 in_flight -= usize::from(record >= LAST_RECORD);

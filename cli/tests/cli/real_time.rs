@@ -70,8 +70,9 @@ fn the_verilog_measures_as_the_rust_does_and_is_compiled_once() {
     sandbox.write_small_panel();
     let models = sandbox.path("cache/paneldrive/models");
     let run = |flags: &str| {
-        let mut command = sandbox
-            .command(&format!("sim small.toml --pattern moving --engine verilator --json {flags}"));
+        let mut command = sandbox.command(&format!(
+            "sim small.toml --pattern moving --brightness 5 --engine verilator --json {flags}"
+        ));
         let run = command.env("XDG_CACHE_HOME", sandbox.path("cache")).assert().success();
         let compiled: Vec<_> = fs::read_dir(&models)
             .unwrap()
@@ -84,7 +85,7 @@ fn the_verilog_measures_as_the_rust_does_and_is_compiled_once() {
     assert_passes_in_real_time(&once, "verilog", 1800);
     assert_passes_in_real_time(&twice, "verilog", 3600);
 
-    let rust = sandbox.json("sim small.toml --pattern moving", 0);
+    let rust = sandbox.json("sim small.toml --pattern moving --brightness 5", 0);
     for (verilog, rust) in checks(&once).zip(checks(&rust)) {
         // The last PWM pulse ends anywhere in its 1 ms period, and video anywhere in its frame.
         let slack = if verilog["name"].as_str().unwrap().contains("pwm_stop") {

@@ -2,7 +2,9 @@
 //! way makes each mistake against a built-in panel's real power table.
 
 use paneldrive_hdl::Pattern;
-use paneldrive_sim::{Lane, Pace, Pair, Report, Verdict, VirtualPanel, expected_picture};
+use paneldrive_sim::{
+    Lane, Method, Pace, Pair, Pins, Report, Verdict, VirtualPanel, expected_picture,
+};
 use paneldrive_spec::{Overrides, Panel};
 
 use crate::script::{Place, Script, Words};
@@ -59,6 +61,16 @@ fn the_script_itself_passes_and_is_measured_as_written() {
         );
     }
     assert_eq!(report.frames(), 2);
+    for (row, value) in [
+        ("pixel_clock", 71.4286),
+        ("frame_rate", 7509.31),
+        ("h_period", 164.0),
+        ("h_blanking", 100.0),
+        ("v_period", 58.0),
+        ("v_blanking", 10.0),
+    ] {
+        assert_eq!(range(&report, row), (value, value), "{row}");
+    }
     let report = assert_fails(CCFL, &[], |_| {});
     assert_eq!(range(&report, "frame_end"), (10.6098, 10.6098));
     assert_eq!(range(&report, "video_before_backlight"), (139_362.0, 139_362.0));
@@ -163,10 +175,11 @@ fn a_clock_pair_of_the_wrong_shape_or_a_dead_leg() {
             1
         };
     });
-    assert_fails(CCFL, &["unpaired_legs"], |script| {
+    let report = assert_fails(CCFL, &["unpaired_legs"], |script| {
         script.tamper_pins =
             |_, pins| pins.set_pair(Lane::D1, Pair { n: false, ..pins.pair(Lane::D1) });
     });
+    assert!(range(&report, "unpaired_legs").0 > 1e5);
 }
 
 #[test]
@@ -233,6 +246,78 @@ fn a_pwm_outside_its_limits() {
 }
 
 #[test]
+fn a_pwm_is_judged_by_every_pulse_and_a_steady_pin_is_full_duty() {
+    let cut_last_pulse = |now_ms: f64, pins: &mut Pins| {
+        pins.bl_pwm &= !(1074.0..1080.0).contains(&now_ms) || now_ms < 1074.01
+    };
+    let report = assert_fails(LED, &["pwm_duty"], |script| {
+        (script.pwm_period_ms, script.tamper_pins) = (2.0, cut_last_pulse);
+        // An edge of another pin, for the cut to happen at.
+        (script.pwm.0, script.enable.1) = (916.0, 1074.02);
+    });
+    assert_eq!(range(&report, "pwm_duty"), (1.0, 25.0));
+
+    let report = assert_fails(LED, &[], |script| {
+        (script.pwm_period_ms, script.pwm_high_ms) = (900.0, 160.0)
+    });
+    assert_eq!(
+        (range(&report, "pwm_duty"), report.check("pwm_frequency").unwrap().verdict),
+        ((100.0, 100.0), Verdict::Info)
+    );
+    let report =
+        assert_fails(LED, &["enable_to_pwm_stop", "pwm_frequency", "pwm_duty"], |script| {
+            (script.pwm_period_ms, script.pwm_high_ms) = (900.0, 30.0)
+        });
+    assert_eq!(report.check("pwm_duty").unwrap().verdict, Verdict::NotSeen);
+}
+
+#[test]
+fn video_that_is_cut_off_or_has_a_dead_clock_pair() {
+    let report = assert_fails(CCFL, &["h_active", "v_active", "wrong_pixels"], |script| {
+        script.tamper_words =
+            |place, _| usize::from((place.frame, place.row, place.column) < (1, 20, 30));
+        script.video.1 += 0.1;
+    });
+    // The receiver is a word behind the pins.
+    assert_eq!(
+        (range(&report, "h_active").0, range(&report, "v_active").0, report.frames()),
+        (29.0, 21.0, 1)
+    );
+    assert_eq!(report.picture().unwrap().pixels()[64 * 48 - 1], [255, 190, 48]);
+
+    let mut script = Script::new(CCFL);
+    script.tamper_words = |_, words| {
+        words[0] = 0;
+        1
+    };
+    let report = script.run();
+    assert_eq!(report.check("bad_clock_words").unwrap().verdict, Verdict::Fail);
+    assert!(report.frames() == 0 && report.picture().is_none());
+}
+
+#[test]
+fn vdd_alone_may_stay_on_for_as_long_as_video_could_still_come() {
+    assert_fails(LED, &[], |script| script.vdd[1].1 = 2050.5);
+    let report = assert_fails(LED, &["vdd_to_video"], |script| script.vdd[1].1 = 3001.0);
+    assert_eq!(range(&report, "vdd_to_video").1, 999.5);
+}
+
+#[test]
+fn only_rows_that_span_a_skip_are_called_stepped() {
+    let report = assert_fails(LED, &[], |_| {});
+    let stepped = report
+        .checks()
+        .iter()
+        .filter(|check| check.method == Method::Stepped)
+        .map(|check| check.row.name);
+    let every_cycle = ["vdd_to_video", "video_end_to_vdd", "off_time"];
+    assert_eq!(stepped.filter(|name| !every_cycle.contains(name)).count(), 12);
+    assert!(
+        every_cycle.iter().all(|name| report.check(name).unwrap().method == Method::EveryCycle)
+    );
+}
+
+#[test]
 fn silence_is_not_a_pass() {
     let report = VirtualPanel::new(&Panel::find(LED).unwrap()).finish();
     let unseen = report.checks().iter().filter(|check| check.verdict == Verdict::NotSeen).count();
@@ -245,7 +330,7 @@ fn silence_is_not_a_pass() {
 fn the_real_design_fails_through_a_crossed_cable() {
     let plan = slow_plan(&tiny_with(&[]), &Overrides::default());
     let (mut engine, screen) = bench(&plan, Pattern::Bars, Pace::Stepped);
-    let mut crossed = Tampered(screen, |_, pins: &mut paneldrive_sim::Pins| {
+    let mut crossed = Tampered(screen, |_, pins: &mut Pins| {
         let (d0, d1) = (pins.pair(Lane::D0), pins.pair(Lane::D1));
         pins.set_pair(Lane::D0, d1);
         pins.set_pair(Lane::D1, d0);
