@@ -61,10 +61,10 @@ pub fn unpack(folder: &Path, board: Option<Board>) -> Result<Unpacked, UnpackErr
     let foreign = |cause: String| UnpackError::Foreign { path: path.clone(), cause };
     let scratch = Scratch::with(&[(BITSTREAM, &read_bitstream(&path)?)])?;
     Tool::require(Tool::UNPACKERS)?;
-    if let Some(cause) = Tool::Iceunpack.run(&[BITSTREAM, "top.asc"], scratch.path())?.failure() {
+    if let Some(cause) = Tool::Iceunpack.run(&[BITSTREAM, "top.asc"], &scratch)?.failure() {
         return Err(foreign(format!("is damaged: {cause}")));
     }
-    let run = Tool::IceboxVlog.run(&["-s", "-l", "-d", "cb132", "top.asc"], scratch.path())?;
+    let run = Tool::IceboxVlog.run(&["-s", "-l", "-d", "cb132", "top.asc"], &scratch)?;
     let text = String::from_utf8_lossy(run.output());
     let netlist = Netlist::parse(&text).filter(|_| run.failure().is_none()).ok_or_else(|| {
         foreign(format!(

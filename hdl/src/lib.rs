@@ -15,6 +15,8 @@
 
 mod button;
 mod driver;
+#[cfg(test)]
+mod fixture;
 mod lvds;
 mod patterns;
 mod power;

@@ -123,3 +123,24 @@ macro_rules! pixel_source {
     };
 }
 use pixel_source;
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_and_colours_are_read_and_written() {
+        assert_eq!(
+            ("Gray-Ramp".parse(), "#FF8001".parse()),
+            (Ok(Pattern::GreyRamp), Ok(Pattern::Solid([255, 128, 1])))
+        );
+        assert_eq!(
+            [Pattern::Solid([255, 128, 1]), Pattern::Solid([0, 255, 0])]
+                .map(|pattern| pattern.to_string()),
+            ["#ff8001", "green"]
+        );
+        for text in ["", "ff8001", "#f80", "#+f8001", "#ff800g", "#0ff8001"] {
+            assert_eq!(text.parse::<Pattern>(), Err(UnknownPattern), "{text}");
+        }
+    }
+}

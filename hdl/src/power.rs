@@ -4,6 +4,8 @@ pub mod clock_guard;
 pub mod pwm;
 pub mod sequencer;
 pub mod step;
+#[cfg(test)]
+mod tests;
 mod time_base;
 
 use paneldrive_spec::Plan;

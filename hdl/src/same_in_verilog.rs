@@ -5,10 +5,10 @@ use std::collections::BTreeSet;
 use std::num::NonZeroU8;
 use std::process::Command;
 
-use paneldrive_spec::{Overrides, Panel, Plan};
 use paneldrive_tools::{Run, Scratch};
 use rust_hdl::prelude::*;
 
+use crate::fixture::brief_plan as plan;
 use crate::lvds::{Packer, Serializer};
 use crate::power::step::{Step, StepTable};
 use crate::power::{
@@ -55,15 +55,6 @@ same_in_verilog! {
     moving: source(Pattern::Moving), 5_000, [port.clock], [port.active, port.x, port.y, port.frame];
     solid: source(Pattern::Solid([1, 2, 3])), 5_000, [port.clock], [port.active, port.x, port.y, port.frame];
     driver: fast_ticking_driver(), 60_000, [oscillator, bit_clock, pixel_clock], [pll_locked, power_request];
-}
-
-fn plan() -> Plan {
-    Plan::new(
-        &Panel::from_toml(include_str!("../tests/brief.toml"), "brief.toml").unwrap(),
-        None,
-        &Overrides::default(),
-    )
-    .unwrap()
 }
 
 fn source(pattern: Pattern) -> SourceSlot {

@@ -152,3 +152,49 @@ impl Probe for PortFinder {
         self.depth -= 1;
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixture::brief_plan;
+    use crate::{PanelDriver, Pattern, to_verilog};
+
+    /// It holds a block whose own port is rightly named, which must not count.
+    #[derive(LogicBlock)]
+    struct Misnamed {
+        inner: SourceSlot,
+        pixels: PixelPort,
+    }
+
+    impl Logic for Misnamed {
+        fn update(&mut self) {}
+    }
+
+    impl PixelSource for Misnamed {
+        fn port(&self) -> &PixelPort {
+            &self.pixels
+        }
+
+        fn port_mut(&mut self) -> &mut PixelPort {
+            &mut self.pixels
+        }
+
+        fn latency_clocks(&self) -> usize {
+            0
+        }
+    }
+
+    #[test]
+    fn a_sources_port_reaches_the_verilog_by_its_name() {
+        let plan = brief_plan();
+        let bars = || Pattern::Bars.source(plan.mode());
+        let verilog = to_verilog(&mut PanelDriver::new(&plan, bars()).unwrap()).unwrap();
+        assert!(
+            verilog.contains(".port$red(source$port$red)")
+                && verilog.contains("module top$video$source$sweep(")
+        );
+        let misnamed =
+            Misnamed { inner: SourceSlot::new(bars()).unwrap(), pixels: PixelPort::default() };
+        assert_eq!(SourceSlot::new(Box::new(misnamed)).err(), Some(DesignError::PortMisnamed));
+    }
+}

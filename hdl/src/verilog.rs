@@ -72,3 +72,60 @@ fn is_wiring(line: &str, block: &[&str]) -> bool {
     // A statement inside an `if` is indented further, and a slice has brackets, so neither is a bare name.
     times_set(name) == 1 && identifiers(value).all(|read| times_set(read) == 0)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[derive(LogicBlock, Default)]
+    struct Mixed {
+        a_in: Signal<In, Bit>,
+        copied: Signal<Out, Bit>,
+        chained: Signal<Out, Bit>,
+        chosen: Signal<Out, Bit>,
+        after_choice: Signal<Out, Bit>,
+    }
+
+    impl Logic for Mixed {
+        #[hdl_gen]
+        fn update(&mut self) {
+            self.copied.next = self.a_in.val();
+            self.chained.next = !self.copied.val();
+            self.chosen.next = false;
+            self.after_choice.next = self.chosen.val();
+            if self.a_in.val() {
+                self.chosen.next = true;
+            }
+        }
+    }
+
+    #[test]
+    fn only_plain_wiring_leaves_the_always_block() {
+        let verilog = to_verilog(&mut Mixed::default()).unwrap();
+        let (wires, block) = verilog.split_once("always").unwrap();
+        for line in [
+            "output wire  copied;",
+            "assign copied = a_in;",
+            "assign chained = ~copied;",
+            "output reg  chosen;",
+            "output reg  after_choice;",
+        ] {
+            assert!(wires.contains(line), "{verilog}");
+        }
+        assert!(block.contains("after_choice = chosen;") && !block.contains("copied"), "{verilog}");
+    }
+
+    #[test]
+    fn an_undriven_output_is_an_error() {
+        #[derive(LogicBlock, Default)]
+        struct Undriven {
+            level: Signal<Out, Bit>,
+        }
+
+        impl Logic for Undriven {
+            fn update(&mut self) {}
+        }
+
+        assert!(to_verilog(&mut Undriven::default()).unwrap_err().to_string().contains("level"));
+    }
+}

@@ -33,7 +33,7 @@ fn brief_panel() -> Panel {
 
 fn yosys(files: &[(&str, &[u8])], script: &str) -> (Scratch, Run) {
     let scratch = Scratch::with(files).unwrap();
-    let run = Tool::Yosys.run(&["-p", script], scratch.path()).unwrap();
+    let run = Tool::Yosys.run(&["-p", script], &scratch).unwrap();
     (scratch, run)
 }
 

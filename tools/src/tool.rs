@@ -1,10 +1,10 @@
 //! The outside programs, and where they are.
 
 use std::fmt;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::Command;
 
-use crate::{Run, install};
+use crate::{Run, Scratch, install};
 
 /// An outside program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -96,12 +96,15 @@ impl Tool {
         tools.iter().try_for_each(|tool| tool.locate().map(drop))
     }
 
-    /// Runs it in `folder` to its end, whether or not it succeeds.
+    /// Runs it to its end, whether or not it succeeds. Its own temporary files go in `scratch` too.
     ///
     /// # Errors
     /// If it is missing or will not start.
-    pub fn run(self, arguments: &[&str], folder: &Path) -> Result<Run, ToolError> {
-        Run::of(Command::new(self.locate()?).args(arguments).current_dir(folder))
+    pub fn run(self, arguments: &[&str], scratch: &Scratch) -> Result<Run, ToolError> {
+        let folder = scratch.path();
+        Run::of(
+            Command::new(self.locate()?).args(arguments).current_dir(folder).env("TMPDIR", folder),
+        )
     }
 
     /// Its version, for the tools that tell it.
@@ -112,7 +115,9 @@ impl Tool {
             Self::Verilator | Self::Make | Self::Gxx => "--version",
             Self::Icepack | Self::Iceunpack | Self::IceboxVlog | Self::Iceprog => return None,
         };
-        let run = self.run(&[flag], Path::new(".")).ok().filter(|run| run.failure().is_none())?;
+        let run = Run::of(Command::new(self.locate().ok()?).arg(flag))
+            .ok()
+            .filter(|run| run.failure().is_none())?;
         // YoWASP may first say that it is getting ready.
         run.lines().into_iter().find(|line| !line.starts_with("Preparing"))
     }

@@ -1,7 +1,7 @@
 //! Verilog to bitstream with Yosys, nextpnr and icepack.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use paneldrive_tools::{Scratch, Tool, ToolError};
 
@@ -30,7 +30,7 @@ pub fn run_flow(
     for (name, bytes) in sources {
         folder.write(name, bytes)?;
     }
-    let mut flow = Flow { folder, scratch: scratch.path() };
+    let mut flow = Flow { folder, scratch };
 
     progress("Yosys: synthesis");
     flow.run(
@@ -77,7 +77,7 @@ fn log_name(tool: Tool) -> String {
 
 struct Flow<'a> {
     folder: &'a mut OutputFolder,
-    scratch: &'a Path,
+    scratch: Scratch,
 }
 
 impl Flow<'_> {
@@ -116,7 +116,7 @@ impl Flow<'_> {
 
     /// Returns the tool's output, which is also its log file.
     fn run(&mut self, tool: Tool, arguments: &[&str]) -> Result<Vec<u8>, BuildError> {
-        let run = tool.run(arguments, self.scratch)?;
+        let run = tool.run(arguments, &self.scratch)?;
         self.folder.write(&log_name(tool), run.output())?;
         match run.failure() {
             None => Ok(run.output().to_vec()),
@@ -125,7 +125,7 @@ impl Flow<'_> {
     }
 
     fn read(&self, tool: Tool, name: &str) -> Result<Vec<u8>, BuildError> {
-        fs::read(self.scratch.join(name))
+        fs::read(self.scratch.path().join(name))
             .map_err(|error| self.failure(tool, format!("it left no {name}: {error}")))
     }
 

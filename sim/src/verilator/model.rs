@@ -24,8 +24,8 @@ pub fn compile(verilog: &str) -> Result<PathBuf, ToolError> {
     }
 
     let scratch = Scratch::with(&[("bench.v", verilog.as_bytes()), ("shim.cpp", SHIM.as_bytes())])?;
-    let arguments: Vec<&str> = FLAGS.lines().chain(["-j", "2", "bench.v", "shim.cpp"]).collect();
-    let run = Tool::Verilator.run(&arguments, scratch.path())?;
+    let arguments: Vec<&str> = FLAGS.lines().chain(["bench.v", "shim.cpp"]).collect();
+    let run = Tool::Verilator.run(&arguments, &scratch)?;
     if let Some(cause) = run.failure() {
         let log = program.with_extension("log");
         store(&log, run.output(), None)?;

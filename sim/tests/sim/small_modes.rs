@@ -54,6 +54,15 @@ fn every_named_pattern_is_drawn_exactly() {
 }
 
 #[test]
+fn odd_sizes_keep_the_ramps_and_the_grids_border_exact() {
+    for (width_px, height_px) in [(3, 2), (257, 4), (300, 5)] {
+        for pattern in [Pattern::RgbRamp, Pattern::Grid] {
+            assert_shows(&sized_plan(width_px, 3, height_px, 2, 20_000), pattern);
+        }
+    }
+}
+
+#[test]
 fn the_longest_line_and_the_longest_frame_fit_the_counters() {
     assert_shows(&sized_plan(4094, 2, 2, 2, 80_000), Pattern::GreyRamp);
     assert_shows(&sized_plan(2, 2, 4094, 2, 80_000), Pattern::RgbRamp);
