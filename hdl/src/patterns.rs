@@ -126,7 +126,58 @@ use pixel_source;
 
 #[cfg(test)]
 mod tests {
+    use rust_hdl::prelude::*;
+
     use super::*;
+    use crate::fixture::brief_plan;
+    use crate::source::SourceSlot;
+    use crate::stepping::cycle;
+
+    const HEIGHT_PX: u32 = 35;
+
+    #[track_caller]
+    fn assert_draws(
+        pattern: Pattern,
+        width_px: u32,
+        colour_at: impl Fn(u32, u32, u32) -> [u32; 3],
+    ) {
+        let mut mode = *brief_plan().mode();
+        (mode.horizontal.active, mode.vertical.active) = (width_px, HEIGHT_PX);
+        let mut source = SourceSlot::new(pattern.source(&mode)).unwrap();
+        for (y, frame) in [(0, 0), (11, 3), (12, 1), (23, 37), (24, 2), (32, 66), (34, 5)] {
+            source.port.active.next = false;
+            for x in 0..width_px {
+                cycle(&mut source, |block| &mut block.port.clock);
+                let port = &mut *source.port;
+                port.active.next = true;
+                (port.x.next, port.y.next, port.frame.next) =
+                    (x.to_bits(), y.to_bits(), frame.to_bits());
+                assert!(simulate(&mut source, 10));
+                let drawn = [&source.port.red, &source.port.green, &source.port.blue]
+                    .map(|level| level.val().to_u32());
+                assert_eq!(drawn, colour_at(x, y, frame), "{pattern} at ({x}, {y})");
+            }
+        }
+    }
+
+    #[test]
+    fn each_pattern_follows_its_arithmetic() {
+        let white_if = |is_white, blue| if is_white { [255; 3] } else { [0, 0, blue] };
+        for width_px in [75, 300] {
+            let ramp = |x| 256 * x / width_px;
+            assert_draws(Pattern::GreyRamp, width_px, |x, _, _| [ramp(x); 3]);
+            assert_draws(Pattern::RgbRamp, width_px, |x, y, _| {
+                [0, 1, 2].map(|band| if band == 3 * y / HEIGHT_PX { ramp(x) } else { 0 })
+            });
+        }
+        assert_draws(Pattern::Checkerboard, 4, |x, y, _| white_if((x + y) % 2 == 0, 0));
+        assert_draws(Pattern::Grid, 70, |x, y, _| {
+            white_if(x % 32 == 0 || y % 32 == 0 || x == 69 || y == HEIGHT_PX - 1, 0)
+        });
+        assert_draws(Pattern::Moving, 300, |x, y, frame| {
+            white_if([x, y].iter().any(|place| place.wrapping_sub(4 * frame) % 256 < 16), 128)
+        });
+    }
 
     #[test]
     fn names_and_colours_are_read_and_written() {

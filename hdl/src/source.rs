@@ -184,6 +184,36 @@ mod tests {
         }
     }
 
+    /// Its port comes after a block of its own.
+    #[derive(LogicBlock, Default)]
+    struct Slow {
+        stage: DFF<Bit>,
+        port: PixelPort,
+    }
+
+    impl Logic for Slow {
+        fn update(&mut self) {}
+    }
+
+    impl PixelSource for Slow {
+        fn port(&self) -> &PixelPort {
+            &self.port
+        }
+
+        fn port_mut(&mut self) -> &mut PixelPort {
+            &mut self.port
+        }
+
+        fn latency_clocks(&self) -> usize {
+            3
+        }
+    }
+
+    #[test]
+    fn a_port_is_found_after_other_blocks_and_the_latency_is_kept() {
+        assert_eq!(SourceSlot::new(Box::new(Slow::default())).unwrap().latency_clocks(), 3);
+    }
+
     #[test]
     fn a_sources_port_reaches_the_verilog_by_its_name() {
         let plan = brief_plan();

@@ -60,3 +60,47 @@ impl PanelDriver {
         self.update();
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::fixture::brief_plan;
+    use crate::{PanelDriver, Pattern};
+
+    fn driver() -> Box<PanelDriver> {
+        let plan = brief_plan();
+        Box::new(PanelDriver::new(&plan, Pattern::Bars.source(plan.mode())).unwrap())
+    }
+
+    #[test]
+    fn the_oscillator_makes_the_tick() {
+        let mut driver = driver();
+        let is_tick = |_: &u32| {
+            driver.step_oscillator();
+            driver.time_base.tick.val()
+        };
+        assert_eq!((0..350).filter(is_tick).count(), 3);
+    }
+
+    #[test]
+    fn the_time_base_brings_video_and_a_pixel_takes_three_and_a_half_bit_clocks() {
+        let mut driver = driver();
+        (driver.pll_locked.next, driver.power_request.next) = (true, true);
+        let is_video_wanted = |_| {
+            driver.step_time_base();
+            driver.video_wanted.val()
+        };
+        assert!((0..1000).any(is_video_wanted));
+        let mut run_for_de = |bit_clocks| {
+            let is_de = |_: &u32| {
+                driver.step_bit_clock();
+                driver.video.framing.val().de
+            };
+            let de_clocks = (0..bit_clocks).filter(is_de).count();
+            (de_clocks, driver.video.source.port.frame.val().to_u16())
+        };
+        // A frame is 9 x 6 pixel clocks, of which 5 x 3 have DE. The first call ends in a blanking.
+        let (_, frame) = run_for_de(189 + 30);
+        assert_eq!((frame, run_for_de(2 * 189).1), (1, 3));
+        assert!((104..=106).contains(&run_for_de(2 * 189).0));
+    }
+}

@@ -34,7 +34,7 @@ pub struct Video {
     run_sync: BitSynchronizer,
     clock_good_sync: BitSynchronizer,
     timing: TimingGenerator,
-    source: SourceSlot,
+    pub(crate) source: SourceSlot,
     frame: DFF<Bits<16>>,
     /// One stage for each of the source's registers, and one for the colour registers here.
     framing_delay: Vec<DFF<Framing>>,

@@ -100,6 +100,29 @@ mod tests {
     use crate::stepping::cycle;
 
     #[test]
+    fn slots_go_out_in_order_on_opposite_legs_and_all_are_low_while_the_link_is_off() {
+        let (mut serializer, mut rng) = (Serializer::default(), fastrand::Rng::with_seed(1));
+        let (mut given, mut sent) = (Vec::new(), Vec::new());
+        for clock in 0..120 {
+            cycle(&mut serializer, |block| &mut block.clock);
+            if serializer.pixel_clock.val().clk {
+                let slots: [u16; SLOTS] = std::array::from_fn(|_| rng.u16(..16));
+                serializer.link_on.next = clock > 20;
+                for (input, slot) in serializer.slots.iter_mut().zip(slots) {
+                    input.next = slot.to_bits();
+                }
+                given
+                    .extend(slots.iter().filter(|_| clock > 20).map(|slot| (*slot, slot ^ 0b1111)));
+            }
+            let legs = serializer.legs.val();
+            assert!(clock > 20 || legs == Legs::default());
+            sent.push((legs.first_p.to_u16(), legs.first_n.to_u16()));
+            sent.push((legs.second_p.to_u16(), legs.second_n.to_u16()));
+        }
+        assert!(sent.windows(140).any(|stretch| *stretch == given[..140]));
+    }
+
+    #[test]
     fn the_pixel_clock_recovers_from_any_phase() {
         for start in 0..16u8 {
             let mut serializer = Serializer::default();

@@ -174,3 +174,30 @@ impl Frames {
         self.measured.wrong_pixels = self.measured.wrong_pixels.max(Some(wrong_pixels));
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// One character for each clock: `#` with DE high.
+    fn receive(de: &str) -> Frames {
+        let mut frames = Frames::new(2, 3);
+        for (time_fs, mark) in (0..).zip(de.chars()) {
+            frames.push(time_fs, Word { de: mark == '#', ..Word::default() });
+        }
+        frames.end_of_video();
+        frames
+    }
+
+    #[test]
+    fn a_frame_ends_only_where_de_is_low_for_longer_than_a_line() {
+        assert_eq!(receive(".##.##...##.").measured.v_active_lines, Spread::of(3.0));
+        assert_eq!(receive(".##.##....##.").measured.v_active_lines.ends(), Some((1.0, 2.0)));
+    }
+
+    #[test]
+    fn a_piece_of_a_picture_is_kept_if_none_was_whole() {
+        let frames = receive(".##.");
+        assert!(frames.whole_frames == 0 && frames.last_picture.is_some());
+    }
+}

@@ -219,3 +219,41 @@ impl Judge<'_> {
             .with_method(self.method(&[(0, self.0.end_fs)]))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::pins::FS_PER_US;
+
+    fn span(start_us: u64, end_us: u64, is_open: bool) -> Span {
+        Span { start_fs: start_us * FS_PER_US, end_fs: end_us * FS_PER_US, is_open }
+    }
+
+    fn check(timeline: &Timeline, name: &str) -> Check {
+        let checks = of(&Panel::find("b133ew01").unwrap(), timeline, None);
+        checks.into_iter().find(|check| check.row.name == name).unwrap()
+    }
+
+    #[test]
+    fn vdd_with_no_video_counts_only_after_the_longest_delay_and_the_fastest_ramp() {
+        let measured_ms = |on_us| {
+            let mut timeline = Timeline::default();
+            timeline.vdd.push(span(0, on_us, false));
+            check(&timeline, "vdd_to_video").highest
+        };
+        assert_eq!([50_500, 50_501].map(measured_ms), [None, Some(50.001)]);
+    }
+
+    #[test]
+    fn video_starts_with_its_first_pixel_and_has_not_ended_while_the_link_runs() {
+        let mut timeline = Timeline::default();
+        timeline.vdd.push(span(0, 90_000, true));
+        timeline.link.push(span(20_000, 90_000, true));
+        timeline.pictures.push((0, span(23_000, 89_000, false)));
+        timeline.enable.push(span(21_000, 80_000, false));
+        assert_eq!(check(&timeline, "backlight_without_video").measured, Some(2.0));
+        assert_eq!(check(&timeline, "backlight_to_video_end").measured, None);
+        let after_slowest_ramp = Arrow { from_fs: 10_000 * FS_PER_US, to_fs: 20_000 * FS_PER_US };
+        assert_eq!(check(&timeline, "vdd_to_video").arrow, Some(after_slowest_ramp));
+    }
+}

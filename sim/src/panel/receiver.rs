@@ -136,3 +136,51 @@ fn decode(slots: &[Legs]) -> Word {
     }
     word
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const CLOCK_HIGH: Legs = Legs { p: 0b0001, n: 0b1110 };
+    const CLOCK_LOW: Legs = Legs { p: 0b0000, n: 0b1111 };
+
+    /// Clock periods of these lengths, each with `extra` changes at times from its start.
+    fn receive(lengths_fs: &[u64], extra: &[(u64, Legs)]) -> Receiver {
+        let (mut receiver, mut start_fs) = (Receiver::default(), 0);
+        for length_fs in lengths_fs {
+            let mut changes = [&[(0, CLOCK_HIGH), (length_fs * 4 / 7, CLOCK_LOW)], extra].concat();
+            changes.sort_by_key(|(time_fs, _)| *time_fs);
+            for (time_fs, legs) in changes {
+                receiver.observe(start_fs + time_fs, legs);
+            }
+            start_fs += length_fs;
+        }
+        receiver.observe(start_fs, CLOCK_HIGH);
+        receiver
+    }
+
+    #[test]
+    fn a_period_has_slipped_once_it_changes_by_over_half_a_slot() {
+        let slips = |before_fs| receive(&[before_fs, before_fs, 14_000], &[]).bad_clock_periods;
+        assert_eq!([13_000, 12_999, 15_000, 15_001].map(slips), [0, 1, 0, 1]);
+    }
+
+    #[test]
+    fn a_slot_is_read_at_its_middle() {
+        let unpaired = |from_fs, to_fs| {
+            let level_legs = Legs { p: 0b0011, ..CLOCK_HIGH };
+            receive(&[7000; 3], &[(from_fs, level_legs), (to_fs, CLOCK_HIGH)]).unpaired_slots
+        };
+        assert_eq!([unpaired(1600, 2400), unpaired(2400, 2600)], [0, 2]);
+    }
+
+    #[test]
+    fn neither_ringing_data_nor_level_clock_legs_disturb_the_clock() {
+        let ringing =
+            (1..=50).map(|count| (count, Legs { p: 1 | (count as u8 & 2), ..CLOCK_HIGH }));
+        let level_clock_legs = [(5900, Legs { p: 1, ..CLOCK_LOW }), (6100, CLOCK_LOW)];
+        let extra: Vec<_> = ringing.chain([(60, CLOCK_HIGH)]).chain(level_clock_legs).collect();
+        let receiver = receive(&[7000; 4], &extra);
+        assert_eq!((receiver.bad_clock_periods, receiver.period_fs), (0, Spread::of(7000.0)));
+    }
+}

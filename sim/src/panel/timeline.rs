@@ -143,3 +143,42 @@ impl Timeline {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The PWM pin flips at each of these times, and the recording ends a microsecond later.
+    fn pwm(edges_us: &[u64]) -> Timeline {
+        let (mut timeline, mut pins) = (Timeline::default(), Pins::default());
+        for time_us in edges_us {
+            let before = pins;
+            pins.bl_pwm = !pins.bl_pwm;
+            timeline.observe(time_us * FS_PER_US, before, pins);
+        }
+        timeline.observe(timeline.end_fs + FS_PER_US, pins, pins);
+        timeline.finish();
+        timeline
+    }
+
+    #[test]
+    fn skips_join_only_where_they_meet_and_touching_one_does_not_count() {
+        let mut timeline = Timeline::default();
+        for (from_fs, to_fs) in [(10, 20), (20, 30), (40, 50)] {
+            timeline.skip(from_fs, to_fs);
+        }
+        assert_eq!(timeline.skips, [Span::closed(10, 30), Span::closed(40, 50)]);
+        assert!(!timeline.was_skipped(30, 40) && timeline.was_skipped(41, 30));
+    }
+
+    #[test]
+    fn a_long_gap_starts_a_new_burst() {
+        assert_eq!(pwm(&[10, 20, 200_020, 200_030]).pwm.len(), 1);
+        assert_eq!(pwm(&[10, 20, 200_021, 200_030]).pwm.len(), 2);
+    }
+
+    #[test]
+    fn a_pulse_that_outlasts_the_recording_has_no_duty() {
+        assert_eq!(pwm(&[100, 150, 200]).pwm_duty_percent, Spread::of(50.0));
+    }
+}

@@ -173,3 +173,19 @@ impl Check {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_failed_row_is_put_into_words() {
+        let row = Row::new("row", "ms", Some(2.0), None);
+        let check = Check::new(row, [1.0, 3.0].into_iter().collect());
+        let words = [check.verdict.label(), check.method.label(), check.level.label()];
+        assert_eq!(words, ["FAIL", "every cycle", "Rust"]);
+        assert_eq!(check.measured_text(), "1 to 3");
+        assert!(Level::Bitstream.explanation().contains("an ideal PLL"));
+        assert_eq!(check.not_applicable("why").detail.as_deref(), Some("why"));
+    }
+}

@@ -115,8 +115,8 @@ fn any_blanking_is_shared_out_with_a_sync_pulse() {
         )
     };
     assert_eq!(
-        [2, 3, 8, 40].map(plain),
-        [[8, 1, 1, 0], [8, 1, 1, 1], [8, 2, 2, 4], [8, 10, 10, 20]]
+        [2, 3, 8, 11, 40].map(plain),
+        [[8, 1, 1, 0], [8, 1, 1, 1], [8, 2, 2, 4], [8, 2, 2, 7], [8, 10, 10, 20]]
     );
     // An EDID whose blanking is nearly all front porch, or nearly all sync, squeezed to 4 clocks.
     let squeezed = |front_porch: u8, sync: u8| {

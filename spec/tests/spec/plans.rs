@@ -113,7 +113,7 @@ fn a_refusal_gives_the_limit_and_the_nearest_value_that_works() {
         (
             "b154ew01",
             false,
-            "--pixel-clock 1 --h-blanking 1",
+            "--pixel-clock 1 --h-blanking 1 --v-blanking 1",
             "22 to 420",
             "--pixel-clock 50 --h-blanking 128 --v-blanking 16",
         ),
@@ -220,6 +220,18 @@ fn a_tight_delay_to_the_backlight_hurries_the_leds_steps() {
         edited(real.toml(), "min = \"200 ms\"", "min = \"200 ms\", max = \"260 ms\"").unwrap();
     let delays = *Plan::new(&tight, None, &Overrides::default()).unwrap().delays();
     assert_eq!((delays.vled_to_pwm_us, delays.pwm_to_enable_us), (22_011, 11));
+}
+
+#[test]
+fn a_pwm_that_the_panel_allows_and_the_design_cannot_make_is_refused() {
+    let panel = edited(FORMAT_1, ", max = \"20 kHz\"", "").unwrap();
+    let plan = |hz| {
+        let mut overrides = Overrides::default();
+        overrides.pwm_frequency_hz = Some(hz);
+        Plan::new(&panel, None, &overrides)
+    };
+    assert_eq!(plan(100_000.0).unwrap().pwm().unwrap().period_us, 10);
+    assert!(plan(100_001.0).unwrap_err().to_string().contains("the design makes 20 to 100000 Hz"));
 }
 
 #[test]
