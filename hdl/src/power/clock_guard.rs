@@ -34,3 +34,25 @@ impl Logic for ClockGuard {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::stepping::cycle;
+
+    #[test]
+    fn any_mix_of_faults_keeps_the_clock_from_being_good() {
+        for faults in 0..8 {
+            let mut guard = ClockGuard::default();
+            guard.tick.next = true;
+            guard.pll_locked.next = faults & 1 == 0;
+            guard.video_stalled.next = faults & 2 != 0;
+            guard.video_running.next = faults & 4 != 0;
+            let is_good = |_| {
+                cycle(&mut guard, |block| &mut block.clock);
+                guard.clock_good.val()
+            };
+            assert_eq!((0..100).any(is_good), faults == 0, "{faults:03b}");
+        }
+    }
+}
