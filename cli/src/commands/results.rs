@@ -119,7 +119,8 @@ impl<'a> Results<'a> {
         let failure = outcome.as_ref().err().map(|failure| failure.message.as_str());
         let mut page = Page::new(self.panel, self.report.as_ref());
         self.summary.iter().for_each(|line| page.add_summary(line.clone()));
-        if let Some(cause) = failure {
+        // The page names failed rows itself.
+        if let Some(cause) = failure.filter(|_| self.report.as_ref().is_none_or(Report::passed)) {
             page.set_failure(format!("Error: {cause}"));
         }
         for (title, table) in self.fit.iter().flat_map(fit_tables) {
