@@ -104,25 +104,28 @@ impl FromStr for Pattern {
     }
 }
 
-/// Makes a block with a `port` field a [`PixelSource`] that answers in the same clock.
+/// Makes a block a [`PixelSource`]: by default, one with a `port` field that answers in the same clock.
 macro_rules! pixel_source {
     ($block:ty) => {
+        pixel_source!($block, port, 0);
+    };
+    ($block:ty, $port:ident, $latency_clocks:literal) => {
         impl $crate::PixelSource for $block {
             fn port(&self) -> &$crate::PixelPort {
-                &self.port
+                &self.$port
             }
 
             fn port_mut(&mut self) -> &mut $crate::PixelPort {
-                &mut self.port
+                &mut self.$port
             }
 
             fn latency_clocks(&self) -> usize {
-                0
+                $latency_clocks
             }
         }
     };
 }
-use pixel_source;
+pub(crate) use pixel_source;
 
 #[cfg(test)]
 mod tests {

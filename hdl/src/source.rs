@@ -157,6 +157,7 @@ impl Probe for PortFinder {
 mod tests {
     use super::*;
     use crate::fixture::brief_plan;
+    use crate::patterns::pixel_source;
     use crate::{PanelDriver, Pattern, to_verilog};
 
     /// It holds a block whose own port is rightly named, which must not count.
@@ -170,19 +171,7 @@ mod tests {
         fn update(&mut self) {}
     }
 
-    impl PixelSource for Misnamed {
-        fn port(&self) -> &PixelPort {
-            &self.pixels
-        }
-
-        fn port_mut(&mut self) -> &mut PixelPort {
-            &mut self.pixels
-        }
-
-        fn latency_clocks(&self) -> usize {
-            0
-        }
-    }
+    pixel_source!(Misnamed, pixels, 0);
 
     /// Its port comes after a block of its own.
     #[derive(LogicBlock, Default)]
@@ -195,19 +184,7 @@ mod tests {
         fn update(&mut self) {}
     }
 
-    impl PixelSource for Slow {
-        fn port(&self) -> &PixelPort {
-            &self.port
-        }
-
-        fn port_mut(&mut self) -> &mut PixelPort {
-            &mut self.port
-        }
-
-        fn latency_clocks(&self) -> usize {
-            3
-        }
-    }
+    pixel_source!(Slow, port, 3);
 
     #[test]
     fn a_port_is_found_after_other_blocks_and_the_latency_is_kept() {
