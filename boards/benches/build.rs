@@ -11,7 +11,7 @@ use paneldrive_tools::Tool;
 
 fn design(panel: &Panel, board: &Board) -> Design {
     let plan = Plan::new(panel, Some(board), &Overrides::default()).unwrap();
-    board.design(&plan, Pattern::Bars.source(plan.mode())).unwrap()
+    board.design(&plan, &Pattern::Bars).unwrap()
 }
 
 /// Synthesized alone, so that no input is a constant and every output is used.

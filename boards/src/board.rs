@@ -2,7 +2,7 @@
 
 use std::num::NonZeroU8;
 
-use paneldrive_hdl::{DesignError, PixelSource};
+use paneldrive_hdl::{Content, DesignError};
 use paneldrive_spec::{BoardLimits, Plan, Text};
 
 use crate::cu::{self, PinMap, Version};
@@ -95,7 +95,7 @@ impl Board {
 
     /// The pins alone, as a constraints file for someone else's flow.
     pub fn pin_constraints(&self) -> String {
-        self.pins().to_pcf(self.title)
+        self.pins().to_pcf(self.title, None)
     }
 
     /// How the PLL makes the plan's clock, in one line.
@@ -106,18 +106,19 @@ impl Board {
         Ok(self.pll(plan)?.to_string())
     }
 
-    /// The Verilog and constraints that carry out `plan` and show `source`.
+    /// The Verilog and constraints that carry out `plan` and show `content`.
     ///
     /// # Errors
-    /// If `plan` was not made for this board, or `source` does not keep to its contract.
-    pub fn design(&self, plan: &Plan, source: Box<dyn PixelSource>) -> Result<Design, TopError> {
+    /// If `plan` was not made for this board, or the source does not keep to its contract.
+    pub fn design(&self, plan: &Plan, content: &dyn Content) -> Result<Design, TopError> {
         let pll = self.pll(plan)?;
         let clocks = ice40::Clocks::new(&pll);
         let header =
             format!("// Made by paneldrive for {} on the {}.\n", plan.panel().name(), self.title);
         Ok(Design {
-            verilog: header + &cu::verilog(plan, source, &pll, &self.pins())?,
-            constraints: self.pin_constraints() + &clocks.to_pcf(),
+            verilog: header + &cu::verilog(plan, content, &pll, &self.pins())?,
+            constraints: self.pins().to_pcf(self.title, Some(&plan.lvds().lanes()))
+                + &clocks.to_pcf(),
             clocks,
         })
     }
@@ -127,7 +128,7 @@ impl Board {
     }
 
     fn pll(&self, plan: &Plan) -> Result<PllSettings, TopError> {
-        PllSettings::for_pixel_clock(self.oscillator_mhz(), plan.mode().pixel_clock_hz)
+        PllSettings::for_pixel_clock(self.oscillator_mhz(), plan.link_mode().pixel_clock_hz)
             .filter(|_| plan.oscillator_mhz() == self.oscillator_mhz())
             .ok_or(TopError::ForeignPlan(self.title))
     }

@@ -8,7 +8,7 @@
 //! let board = Board::find("alchitry-cu")?;
 //! let plan = Plan::new(&Panel::find("b133ew01")?, Some(&board), &Overrides::default())?;
 //! assert_eq!(plan.mode().pixel_clock_hz, 69_047_619);
-//! let design = board.design(&plan, Pattern::Bars.source(plan.mode()))?;
+//! let design = board.design(&plan, &Pattern::Bars)?;
 //! assert!(design.verilog.contains("module top("));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```

@@ -3,7 +3,7 @@
 use std::num::NonZeroU8;
 use std::path::{Path, PathBuf};
 
-use paneldrive_spec::BoardLimits;
+use paneldrive_spec::{BoardLimits, Lane, Lvds};
 use paneldrive_tools::{Scratch, Tool, ToolError};
 
 use crate::cu::{BUTTON_BALL, HeaderPin};
@@ -73,8 +73,12 @@ pub fn unpack(folder: &Path, board: Option<Board>) -> Result<Unpacked, UnpackErr
         ))
     })?;
 
-    let undriven =
-        |board: &Board| outputs(board).into_iter().find(|(_, pin)| !netlist.drives(pin.ball));
+    // A pair that the panel needs beyond the first four is missed by the virtual panel instead.
+    let undriven = |board: &Board| {
+        outputs(board, &Lvds::default().lanes())
+            .into_iter()
+            .find(|(_, pin)| !netlist.drives(pin.ball))
+    };
     let board = board
         .or_else(|| Board::all().iter().copied().find(|board| undriven(board).is_none()))
         .unwrap_or(Board::all()[0]);
@@ -106,10 +110,10 @@ pub fn unpack(folder: &Path, board: Option<Board>) -> Result<Unpacked, UnpackErr
 }
 
 /// In the order of the bench's `pins`.
-fn outputs(board: &Board) -> Vec<(String, HeaderPin)> {
+fn outputs(board: &Board, lanes: &[Lane]) -> Vec<(String, HeaderPin)> {
     let map = board.pins();
-    let plus_legs = map.pairs.iter().map(|pair| (format!("{}_p", pair.port), pair.p));
-    let minus_legs = map.pairs.iter().map(|pair| (format!("{}_n", pair.port), pair.n));
+    let plus_legs = lanes.iter().map(|lane| (format!("{}_p", lane.port()), map.pair(*lane).p));
+    let minus_legs = lanes.iter().map(|lane| (format!("{}_n", lane.port()), map.pair(*lane).n));
     let enables = [
         ("vdd_en", map.vdd_en),
         ("vled_en", map.vled_en),
@@ -120,21 +124,25 @@ fn outputs(board: &Board) -> Vec<(String, HeaderPin)> {
 }
 
 fn bench(board: &Board, netlist: &Netlist<'_>) -> String {
-    let (outputs, clock_ball) = (outputs(board), board.pins().clock_ball);
+    let (outputs, clock_ball) = (outputs(board, &Lane::ALL), board.pins().clock_ball);
     let wire = |(direction, ball): &(&str, &str)| {
         let net = match outputs.iter().position(|(_, pin)| pin.ball == *ball) {
-            Some(index) => format!("pins[{index}]"),
-            None if *direction != "input" => String::new(),
-            None if *ball == clock_ball => "oscillator".to_owned(),
-            None if *ball == BUTTON_BALL => "!control".to_owned(),
+            index if *direction != "input" => {
+                index.map(|index| format!("pins[{index}]")).unwrap_or_default()
+            }
+            _ if *ball == clock_ball => "oscillator".to_owned(),
+            _ if *ball == BUTTON_BALL => "!control".to_owned(),
             // Any other input is left to its pull-up.
-            None => "1'b1".to_owned(),
+            _ => "1'b1".to_owned(),
         };
         format!(".pin_{ball}({net})")
     };
     let wires: Vec<String> = netlist.ports.iter().map(wire).collect();
+    let unused = outputs.iter().enumerate().filter(|(_, (_, pin))| !netlist.drives(pin.ball));
+    let pulled_low: String =
+        unused.map(|(index, _)| format!("assign pins[{index}] = 1'b0;\n")).collect();
     format!(
-        "module bench(input oscillator, bit_clock, pll_locked, control, output [11:0] pins);\nchip chip({});\nendmodule\n",
+        "module bench(input oscillator, bit_clock, pll_locked, control, output [23:0] pins);\n{pulled_low}chip chip({});\nendmodule\n",
         wires.join(", ")
     )
 }

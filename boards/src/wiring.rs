@@ -3,7 +3,7 @@
 mod advice;
 mod svg;
 
-use paneldrive_spec::{BoardLimits, ConnectorPins, Panel};
+use paneldrive_spec::{BoardLimits, ConnectorPins, Lane, PairPins, Panel, PlanError};
 use serde::Serialize;
 
 use crate::Board;
@@ -59,8 +59,11 @@ pub struct Wiring {
 
 impl Wiring {
     /// The wiring from `board` to `panel`.
-    pub fn new(panel: &Panel, board: &Board) -> Self {
-        let map = board.pins();
+    ///
+    /// # Errors
+    /// If the board cannot drive that kind of panel.
+    pub fn new(panel: &Panel, board: &Board) -> Result<Self, PlanError> {
+        let (map, lvds) = (board.pins(), panel.drivable_link()?);
         let pins = |pick: &dyn Fn(&ConnectorPins) -> Vec<u32>| {
             panel.connector().map(|connector| pick(&connector.pins)).unwrap_or_default()
         };
@@ -96,24 +99,25 @@ impl Wiring {
 
         let mut circuits = Vec::new();
         let network = format!("{SERIES} in series, {TO_GROUND} to ground, {ACROSS} across");
-        for (index, name) in [(1, "RxIN0"), (2, "RxIN1"), (3, "RxIN2"), (0, "RxCLKIN")] {
-            let site = map.pairs[index];
-            let pair = |pins: &ConnectorPins| pins.lvds_pairs()[index];
+        let mut lanes = lvds.lanes();
+        let pairs_per_link = lanes.len() / lvds.links() as usize;
+        // Connectors have each link's clock after its first three data pairs.
+        lanes.chunks_mut(pairs_per_link).for_each(|link| link[..4].rotate_left(1));
+        for &lane in &lanes {
+            let leg = |port_leg: char, pin: HeaderPin, is_to_plus: bool| {
+                let pin_of = |pair: PairPins| if is_to_plus { pair.p } else { pair.n };
+                let to = format!(
+                    "{}{}",
+                    receiver_input(lane, lvds.is_dual),
+                    if is_to_plus { '+' } else { '-' }
+                );
+                let connector_pins = pins(&|pins| Vec::from_iter(pins.pair(lane).map(pin_of)));
+                signal(&format!("{}_{port_leg}", lane.port()), pin, &network, &to, connector_pins)
+            };
+            let (site, is_crossed) = (map.pair(lane), lvds.is_inverted(lane));
             circuits.push(Circuit::Pair {
-                p: signal(
-                    &format!("{}_p", site.port),
-                    site.p,
-                    &network,
-                    &format!("{name}+"),
-                    pins(&|pins| vec![pair(pins).p]),
-                ),
-                n: signal(
-                    &format!("{}_n", site.port),
-                    site.n,
-                    &network,
-                    &format!("{name}-"),
-                    pins(&|pins| vec![pair(pins).n]),
-                ),
+                p: leg('p', site.p, !is_crossed),
+                n: leg('n', site.n, is_crossed),
             });
         }
 
@@ -196,7 +200,7 @@ impl Wiring {
             )));
         }
 
-        Self {
+        Ok(Self {
             board_title: board.title().to_owned(),
             panel_title: panel.name().to_string(),
             connector_title: panel
@@ -204,8 +208,8 @@ impl Wiring {
                 .map_or("pinout not given".to_owned(), |connector| connector.part.to_string()),
             circuits,
             warnings: advice::warnings(panel),
-            notes: advice::notes(panel, map.advice),
-        }
+            notes: advice::notes(panel, &lvds, &map.advice(&lanes)),
+        })
     }
 
     /// Every wire.
@@ -236,6 +240,13 @@ impl Wiring {
     pub fn to_svg(&self) -> String {
         svg::draw(self)
     }
+}
+
+/// As datasheets name it.
+fn receiver_input(lane: Lane, is_dual: bool) -> String {
+    let (link, pair) = (lane as usize / 5 + 1, lane as usize % 5);
+    let name = pair.checked_sub(1).map_or("RxCLKIN".to_owned(), |number| format!("RxIN{number}"));
+    if is_dual { format!("link {link} {name}") } else { name }
 }
 
 impl Connection {

@@ -1,20 +1,23 @@
 //! The command line.
 
-use std::ffi::OsStr;
+mod panel;
+mod plan;
+mod values;
+
 use std::num::NonZeroU8;
 use std::path::PathBuf;
 
-use clap::builder::{PossibleValue, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 use clap_complete::Shell;
 use paneldrive_boards::Board;
 use paneldrive_hdl::Pattern;
-use paneldrive_spec::units::{self, Hertz, Megahertz, Percent, Unit};
-use paneldrive_spec::{BoardLimits, ModeSource, Overrides, Panel, Plan, PlanError};
+use paneldrive_sim::Mismatch;
+
+pub use panel::{PanelArguments, ReadArguments};
+pub use plan::PlanArguments;
+use values::{boards, patterns};
 
 const CYCLES_HELP: &str = "How many times to power the panel up and down";
-const PANEL_HELP: &str =
-    "A built-in panel's name (see `paneldrive panels`), or the path of a panel TOML";
 
 /// Drive a laptop panel from an FPGA: simulate it against the datasheet, then build the bitstream.
 #[derive(Parser)]
@@ -82,12 +85,32 @@ pub enum Command {
     /// Print the wiring from header pin to connector pin, and draw it
     #[command(after_help = "Example:\n  paneldrive wiring b154ew01 --board alchitry-cu-v2")]
     Wiring {
-        #[arg(help = PANEL_HELP)]
-        panel: PathBuf,
+        #[command(flatten)]
+        panel: PanelArguments,
         /// The board
         #[arg(long, value_parser = boards())]
         board: Board,
         /// Where to write wiring.svg [default: out/PANEL-BOARD]
+        #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+        out: Option<PathBuf>,
+    },
+    /// Turn an EDID, a modeline or a device tree into a commented panel TOML to edit
+    #[command(
+        after_help = "Examples:\n  paneldrive import /sys/class/drm/card0-LVDS-1/edid --out my-panel.toml\n  xrandr --props | paneldrive import - --pick 1 --mapping vesa-24"
+    )]
+    Import {
+        #[command(flatten)]
+        panel: PanelArguments,
+        /// Write this new file [default: print it]
+        #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+        out: Option<PathBuf>,
+    },
+    /// Draw what the panel shows for each wiring or mapping mistake, with its fix
+    #[command(after_help = "Example:\n  paneldrive troubleshoot b133ew01")]
+    Troubleshoot {
+        #[command(flatten)]
+        plan: PlanArguments,
+        /// Where to write troubleshooting.html [default: out/PANEL-troubleshooting]
         #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
         out: Option<PathBuf>,
     },
@@ -116,6 +139,10 @@ pub struct SimArguments {
     /// Where to write the results [default: out/PANEL-sim]
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
     pub out: Option<PathBuf>,
+    /// Make the virtual panel or its cable differ from the description: mapping=vesa-24, mirror,
+    /// links-swapped, inverted=d0, exchanged=d0:d1 or dead=d0. It may be given several times
+    #[arg(long, value_name = "FAULT", value_delimiter = ',')]
+    pub mismatch: Vec<Mismatch>,
     #[command(flatten)]
     pub simulation: SimulationArguments,
     #[command(flatten)]
@@ -184,97 +211,6 @@ pub struct VerifyArguments {
     pub out: Option<PathBuf>,
     #[arg(long, value_name = "N", default_value = "1", help = CYCLES_HELP)]
     pub cycles: NonZeroU8,
-}
-
-#[derive(Args)]
-pub struct PlanArguments {
-    #[arg(help = PANEL_HELP)]
-    pub panel: PathBuf,
-    /// The mode to start from [default: typical, or edid where only that fits the board]
-    #[arg(long, help_heading = "Overrides")]
-    mode: Option<ModeName>,
-    /// The pixel clock; the board makes the nearest that it can
-    #[arg(long, value_name = "MHZ", value_parser = figure::<Megahertz>, help_heading = "Overrides")]
-    pixel_clock: Option<f64>,
-    /// A line's porches and sync, together
-    #[arg(long, value_name = "CLOCKS", help_heading = "Overrides")]
-    h_blanking: Option<u32>,
-    /// A frame's porches and sync, together
-    #[arg(long, value_name = "LINES", help_heading = "Overrides")]
-    v_blanking: Option<u32>,
-    /// An LED backlight's PWM duty [default: 80]
-    #[arg(long, value_name = "PERCENT", value_parser = figure::<Percent>, help_heading = "Overrides")]
-    brightness: Option<f64>,
-    /// An LED backlight's PWM frequency [default: the panel's typical one]
-    #[arg(long, value_name = "HZ", value_parser = figure::<Hertz>, help_heading = "Overrides")]
-    pwm_frequency: Option<f64>,
-    /// Allow a bit rate over the rating of the board's pads
-    #[arg(long, help_heading = "Overrides")]
-    overclock: bool,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum ModeName {
-    Typical,
-    Edid,
-}
-
-impl PlanArguments {
-    pub fn plan(&self, panel: &Panel, board: Option<&Board>) -> Result<Plan, PlanError> {
-        let mut overrides = Overrides::default();
-        overrides.mode = self.mode.map(|name| match name {
-            ModeName::Typical => ModeSource::Typical,
-            ModeName::Edid => ModeSource::Edid,
-        });
-        overrides.pixel_clock_mhz = self.pixel_clock;
-        overrides.h_blanking_clocks = self.h_blanking;
-        overrides.v_blanking_lines = self.v_blanking;
-        overrides.brightness_percent = self.brightness;
-        overrides.pwm_frequency_hz = self.pwm_frequency;
-        overrides.overclock = self.overclock;
-        Plan::new(panel, board.map(|board| board as &dyn BoardLimits), &overrides)
-    }
-}
-
-/// The flag's help names the unit, so here it may be left out.
-fn figure<U: Unit>(text: &str) -> Result<f64, String> {
-    match text.trim().parse::<f64>() {
-        Ok(number) => units::parse::<U>(&format!("{number} {}", U::NAME)),
-        Err(_) => units::parse::<U>(text),
-    }
-}
-
-fn boards() -> impl TypedValueParser<Value = Board> {
-    Suggesting { parser: Board::find, names: Board::all().iter().map(Board::name).collect() }
-}
-
-fn patterns() -> impl TypedValueParser<Value = Pattern> {
-    Suggesting {
-        parser: |text: &str| text.parse::<Pattern>(),
-        names: Pattern::named().map(|(name, _)| name).collect(),
-    }
-}
-
-/// Offers `names` in help and completions, and leaves it to `parser` what is accepted.
-#[derive(Clone)]
-struct Suggesting<P> {
-    parser: P,
-    names: Vec<&'static str>,
-}
-
-impl<P: TypedValueParser> TypedValueParser for Suggesting<P> {
-    type Value = P::Value;
-
-    fn parse_ref(
-        &self,
-        command: &clap::Command,
-        argument: Option<&clap::Arg>,
-        value: &OsStr,
-    ) -> Result<P::Value, clap::Error> {
-        self.parser.parse_ref(command, argument, value)
-    }
-
-    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
-        Some(Box::new(self.names.iter().map(|name| PossibleValue::new(*name))))
-    }
+    #[command(flatten)]
+    pub reading: ReadArguments,
 }

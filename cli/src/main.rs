@@ -33,6 +33,8 @@ fn run(command: Command, output: &mut Output) -> Result<(), Failure> {
         Command::Verify(arguments) => commands::verify::run(&arguments, output)?,
         Command::Flash { folder } => commands::flash::run(&folder, output)?,
         Command::Wiring { panel, board, out } => commands::wiring::run(&panel, board, out, output)?,
+        Command::Import { panel, out } => commands::import::run(&panel, out.as_deref(), output)?,
+        Command::Troubleshoot { plan, out } => commands::troubleshoot::run(&plan, out, output)?,
         Command::Doctor { install_tools } => commands::doctor::run(install_tools, output)?,
         Command::Completions { shell } => commands::completions::run(shell, output),
     }

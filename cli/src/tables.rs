@@ -2,8 +2,7 @@
 
 use paneldrive_boards::{Board, Fit};
 use paneldrive_sim::Table;
-use paneldrive_spec::units::round;
-use paneldrive_spec::{Axis, BoardLimits, ModeSource, Plan};
+use paneldrive_spec::{Axis, BoardLimits, Mode, ModeSource, Plan};
 
 use crate::failure::Failure;
 
@@ -12,9 +11,7 @@ pub fn cell(value: Option<impl ToString>) -> String {
     value.map(|value| value.to_string()).unwrap_or_default()
 }
 
-pub fn plan_summary(plan: &Plan, board: Option<&Board>) -> Result<Vec<String>, Failure> {
-    let mode = plan.mode();
-    let source = if plan.mode_source() == ModeSource::Edid { "EDID" } else { "typical" };
+pub fn mode_summary(mode: &Mode, source: ModeSource) -> Vec<String> {
     let parts = |axis: Axis| {
         format!(
             "{} + {} + {} + {} = {}",
@@ -25,20 +22,18 @@ pub fn plan_summary(plan: &Plan, board: Option<&Board>) -> Result<Vec<String>, F
             axis.period()
         )
     };
-    let mut lines = vec![
-        format!(
-            "{}x{} at {:.2} Hz, pixel clock {} MHz, from the {source} mode",
-            mode.horizontal.active,
-            mode.vertical.active,
-            mode.frame_rate_hz(),
-            round(mode.pixel_clock_mhz())
-        ),
+    vec![
+        format!("{mode}, from the {source} mode"),
         format!(
             "Active + front porch + sync + back porch: {} clocks, {} lines",
             parts(mode.horizontal),
             parts(mode.vertical)
         ),
-    ];
+    ]
+}
+
+pub fn plan_summary(plan: &Plan, board: Option<&Board>) -> Result<Vec<String>, Failure> {
+    let mut lines = mode_summary(plan.mode(), plan.mode_source());
     if let Some(board) = board {
         lines.push(format!("{}: {}", board.title(), board.describe_pll(plan)?));
     }

@@ -3,7 +3,7 @@
 use paneldrive_spec::Plan;
 use rust_hdl::prelude::*;
 
-use crate::PixelSource;
+use crate::Content;
 use crate::lvds::{Legs, Packer, Serializer};
 use crate::power::{PowerControl, TimeBase};
 use crate::source::SourceSlot;
@@ -27,6 +27,9 @@ pub enum DesignError {
     /// The source's port has another name.
     #[error("the pixel source has no field named `port`; give its PixelPort that name")]
     PortMisnamed,
+    /// The copies of a source declare different latencies.
+    #[error("the copies of the pixel source have different latencies; give them all the same")]
+    UnequalLatencies,
     /// rust-hdl's own checks found a fault.
     #[error("the design is miswired; drive every signal, and break loops with a DFF: {0}")]
     Miswired(String),
@@ -37,7 +40,7 @@ pub enum DesignError {
 pub struct PanelDriver {
     /// The board's free-running clock, at the plan's `oscillator_mhz`.
     pub oscillator: Signal<In, Clock>,
-    /// From the PLL, at 3.5 times the pixel rate.
+    /// From the PLL, at 3.5 times the pixel rate of one link.
     pub bit_clock: Signal<In, Clock>,
     /// From the PLL, at any time.
     pub pll_locked: Signal<In, Bit>,
@@ -79,11 +82,18 @@ pub struct PanelDriver {
 }
 
 impl PanelDriver {
-    /// The design that carries out `plan` and shows `source`.
+    /// The design that carries out `plan` and shows `content`.
     ///
     /// # Errors
-    /// If `source` does not keep to the [`PixelSource`] contract.
-    pub fn new(plan: &Plan, source: Box<dyn PixelSource>) -> Result<Self, DesignError> {
+    /// If its source does not keep to the [`PixelSource`](crate::PixelSource) contract.
+    pub fn new(plan: &Plan, content: &dyn Content) -> Result<Self, DesignError> {
+        let lvds = plan.lvds();
+        let mut first_columns: Vec<u32> = (0..lvds.links()).collect();
+        first_columns.rotate_left(lvds.are_links_swapped.into());
+        let source = |columns| {
+            let source = SourceSlot::new(content.source(plan.mode(), columns))?;
+            Ok(if lvds.is_dithered { source.dithered() } else { source })
+        };
         Ok(Self {
             oscillator: Signal::default(),
             bit_clock: Signal::default(),
@@ -103,9 +113,9 @@ impl PanelDriver {
             fault: Signal::default(),
             time_base: TimeBase::new(plan.oscillator_mhz()),
             power: PowerControl::new(plan),
-            video: Video::new(plan.mode(), SourceSlot::new(source)?),
-            packer: Packer::default(),
-            serializer: Serializer::default(),
+            video: Video::new(&plan.link_mode(), &first_columns, source)?,
+            packer: Packer::new(&lvds),
+            serializer: Serializer::new(&lvds),
         })
     }
 }
@@ -123,9 +133,9 @@ impl Logic for PanelDriver {
         self.video.run.next = self.power.video_wanted.val();
         self.video.clock_good.next = self.power.clock_good.val();
         self.packer.framing.next = self.video.framing.val();
-        self.packer.red.next = self.video.red.val();
-        self.packer.green.next = self.video.green.val();
-        self.packer.blue.next = self.video.blue.val();
+        for link in 0..self.packer.colours.len() {
+            self.packer.colours[link].next = self.video.colours[link].val();
+        }
 
         clock!(self, bit_clock, serializer);
         self.serializer.link_on.next = self.video.framing.val().running;

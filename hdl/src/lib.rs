@@ -1,19 +1,21 @@
 //! A rust-hdl design that drives an LVDS laptop panel, with no vendor primitives.
 //!
-//! [`PanelDriver`] is the whole design. It takes its picture from a [`PixelSource`].
+//! [`PanelDriver`] is the whole design. It takes its picture from some [`Content`].
 //!
 //! ```
 //! use paneldrive_hdl::{PanelDriver, Pattern};
 //! use paneldrive_spec::{Overrides, Panel, Plan};
 //!
 //! let plan = Plan::new(&Panel::find("b133ew01")?, None, &Overrides::default())?;
-//! let mut driver = PanelDriver::new(&plan, Pattern::Bars.source(plan.mode()))?;
+//! let mut driver = PanelDriver::new(&plan, &Pattern::Bars)?;
 //! driver.step_oscillator();
 //! assert!(!driver.vdd_en.val());
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
 mod button;
+mod content;
+mod dither;
 mod driver;
 #[cfg(test)]
 mod fixture;
@@ -28,6 +30,7 @@ mod verilog;
 mod video;
 
 pub use button::ToggleButton;
+pub use content::{Columns, Content};
 pub use driver::{DesignError, PanelDriver};
 pub use lvds::Legs;
 pub use patterns::{Pattern, UnknownPattern};

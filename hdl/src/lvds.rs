@@ -7,20 +7,27 @@
 mod packer;
 mod serializer;
 
+use paneldrive_spec::Lane;
+use rust_hdl::prelude::*;
+
 pub use legs::Legs;
 pub use packer::Packer;
 pub use serializer::Serializer;
 
 const SLOTS: usize = 7;
-const DATA_PAIRS: usize = 3;
+
+/// A bit for each of `lanes`, in its place in a slot.
+fn mask(lanes: impl IntoIterator<Item = Lane>) -> Constant<Bits<10>> {
+    Constant::new(lanes.into_iter().map(|lane| 1 << lane as u32).sum::<u32>().to_bits())
+}
 
 // The derive adds public helpers that have no doc comments.
 #[allow(missing_docs)]
 mod legs {
     use rust_hdl::prelude::*;
 
-    /// What the DDR pads send during one period of the bit clock. Bit 0 is the clock pair and bits
-    /// 1 to 3 are data pairs 0 to 2. The other bits are low.
+    /// What the DDR pads send during one period of the bit clock. The bits are in the order of
+    /// [`Lane::ALL`](paneldrive_spec::Lane::ALL), and those of unused pairs are low.
     #[derive(LogicStruct, Copy, Clone, Debug, Default, PartialEq)]
     pub struct Legs {
         /// The plus legs while the clock is high.

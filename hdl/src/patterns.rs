@@ -2,6 +2,7 @@
 
 mod bars;
 mod checkerboard;
+mod diagnose;
 mod grid;
 mod moving;
 mod ramps;
@@ -13,7 +14,7 @@ use std::str::FromStr;
 
 use paneldrive_spec::Mode;
 
-use crate::PixelSource;
+use crate::{Columns, Content, PixelSource};
 
 /// A built-in test picture.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -32,17 +33,20 @@ pub enum Pattern {
     Grid,
     /// White bars 16 pixels wide and 256 apart on blue, moving 4 pixels right and down a frame.
     Moving,
+    /// Ramps in red, green, blue and grey, then white lines two pixels wide: a fifth of the height each.
+    Diagnose,
     /// One colour: red, green and blue.
     Solid([u8; 3]),
 }
 
-const NAMED: [(&str, Pattern); 12] = [
+const NAMED: [(&str, Pattern); 13] = [
     ("bars", Pattern::Bars),
     ("grey-ramp", Pattern::GreyRamp),
     ("rgb-ramp", Pattern::RgbRamp),
     ("checkerboard", Pattern::Checkerboard),
     ("grid", Pattern::Grid),
     ("moving", Pattern::Moving),
+    ("diagnose", Pattern::Diagnose),
     ("white", Pattern::Solid([255, 255, 255])),
     ("grey", Pattern::Solid([128, 128, 128])),
     ("black", Pattern::Solid([0, 0, 0])),
@@ -56,14 +60,17 @@ impl Pattern {
     pub fn named() -> impl Iterator<Item = (&'static str, Self)> {
         NAMED.into_iter()
     }
+}
 
-    /// The block that draws this pattern at the size of `mode`.
-    pub fn source(self, mode: &Mode) -> Box<dyn PixelSource> {
-        let (width_px, height_px) = (mode.horizontal.active, mode.vertical.active);
-        match self {
-            Self::Bars => Box::new(bars::Bars::new(width_px)),
-            Self::GreyRamp => Box::new(ramps::Ramps::grey(width_px)),
-            Self::RgbRamp => Box::new(ramps::Ramps::rgb(width_px, height_px)),
+impl Content for Pattern {
+    fn source(&self, mode: &Mode, columns: Columns) -> Box<dyn PixelSource> {
+        let (width_px, height_px) = mode.size_px();
+        let sweep = sweep::Sweep::new(width_px, columns);
+        match *self {
+            Self::Diagnose => Box::new(diagnose::Diagnose::new(sweep, height_px)),
+            Self::Bars => Box::new(bars::Bars::new(sweep)),
+            Self::GreyRamp => Box::new(ramps::Ramps::grey(sweep)),
+            Self::RgbRamp => Box::new(ramps::Ramps::rgb(sweep, height_px)),
             Self::Checkerboard => Box::new(checkerboard::Checkerboard::default()),
             Self::Grid => Box::new(grid::Grid::new(width_px, height_px)),
             Self::Moving => Box::new(moving::Moving::default()),
@@ -146,8 +153,20 @@ mod tests {
     ) {
         let mut mode = *brief_plan().mode();
         (mode.horizontal.active, mode.vertical.active) = (width_px, HEIGHT_PX);
-        let mut source = SourceSlot::new(pattern.source(&mode)).unwrap();
-        for (y, frame) in [(0, 0), (11, 3), (12, 1), (23, 37), (24, 2), (32, 66), (34, 5)] {
+        let mut source = SourceSlot::new(pattern.source(&mode, Columns::ALL)).unwrap();
+        for (y, frame) in [
+            (0, 0),
+            (7, 9),
+            (11, 3),
+            (12, 1),
+            (14, 4),
+            (21, 8),
+            (28, 7),
+            (23, 37),
+            (24, 2),
+            (32, 66),
+            (34, 5),
+        ] {
             source.port.active.next = false;
             for x in 0..width_px {
                 cycle(&mut source, |block| &mut block.port.clock);
@@ -169,6 +188,11 @@ mod tests {
         for width_px in [75, 300] {
             let ramp = |x| 256 * x / width_px;
             assert_draws(Pattern::GreyRamp, width_px, |x, _, _| [ramp(x); 3]);
+            assert_draws(Pattern::Diagnose, width_px, |x, y, _| match 5 * y / HEIGHT_PX {
+                3 => [ramp(x); 3],
+                4 => white_if([7, 8].contains(&(x % 16)), 0),
+                row_band => [0, 1, 2].map(|band| if band == row_band { ramp(x) } else { 0 }),
+            });
             assert_draws(Pattern::RgbRamp, width_px, |x, y, _| {
                 [0, 1, 2].map(|band| if band == 3 * y / HEIGHT_PX { ramp(x) } else { 0 })
             });

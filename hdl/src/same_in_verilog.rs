@@ -8,18 +8,21 @@ use std::process::Command;
 use paneldrive_tools::{Run, Scratch};
 use rust_hdl::prelude::*;
 
-use crate::fixture::brief_plan as plan;
+use crate::fixture::{brief_plan as plan, linked_plan, lvds};
 use crate::lvds::{Packer, Serializer};
 use crate::power::step::{Step, StepTable};
 use crate::power::{
     PowerControl, TimeBase, clock_guard::ClockGuard, pwm::BacklightPwm, sequencer::Sequencer,
 };
 use crate::source::SourceSlot;
-use crate::video::{Framing, Video, timing::TimingGenerator};
-use crate::{PanelDriver, Pattern, ToggleButton, to_verilog};
+use crate::video::{Colour, Framing, Video, timing::TimingGenerator};
+use crate::{Columns, Content, PanelDriver, Pattern, ToggleButton, to_verilog};
 
 /// Inputs keep one temper for this many cycles, so that long waits get to finish.
 const PHASE_CYCLES: u64 = 600;
+
+const PLAIN: &str = "mapping = 'jeida-18'";
+const DUAL_VESA: &str = "mapping = 'vesa-24', links = 2, swap_links = true, data_mirror = true, inverted_pairs = ['d1', 'link2_clock']";
 
 /// A test for each line: its name, the block, how many cycles to run, its clocks, its other inputs.
 macro_rules! same_in_verilog {
@@ -44,9 +47,14 @@ same_in_verilog! {
     power: PowerControl::new(&plan()), 100_000, [clock], [tick, request, pll_locked, video_running];
     button: ToggleButton::default(), 200_000, [clock], [tick, pressed];
     timing: TimingGenerator::new(plan().mode()), 10_000, [clock], [run, clock_good];
-    video: Video::new(plan().mode(), source(Pattern::Moving)), 30_000, [clock], [run, clock_good];
-    packer: Packer::default(), 5_000, [], [framing, red, green, blue];
-    serializer: Serializer::default(), 10_000, [clock], [slots, link_on];
+    video: moving_video(&[0]), 30_000, [clock], [run, clock_good];
+    two_pixel_video: moving_video(&[1, 0]), 30_000, [clock], [run, clock_good];
+    jeida_18_packer: Packer::new(&lvds(PLAIN)), 5_000, [], [framing, colours];
+    jeida_24_packer: Packer::new(&lvds("mapping = 'jeida-24'")), 5_000, [], [framing, colours];
+    dual_vesa_packer: Packer::new(&lvds(DUAL_VESA)), 5_000, [], [framing, colours];
+    serializer: Serializer::new(&lvds(DUAL_VESA)), 10_000, [clock], [slots, link_on];
+    dither: source(Pattern::GreyRamp).dithered().dithered(), 5_000, [port.clock], [port.active, port.x, port.y, port.frame];
+    diagnose: source(Pattern::Diagnose), 5_000, [port.clock], [port.active, port.x, port.y, port.frame];
     bars: source(Pattern::Bars), 5_000, [port.clock], [port.active, port.x, port.y, port.frame];
     grey_ramp: source(Pattern::GreyRamp), 5_000, [port.clock], [port.active, port.x, port.y, port.frame];
     rgb_ramp: source(Pattern::RgbRamp), 5_000, [port.clock], [port.active, port.x, port.y, port.frame];
@@ -54,16 +62,21 @@ same_in_verilog! {
     grid: source(Pattern::Grid), 5_000, [port.clock], [port.active, port.x, port.y, port.frame];
     moving: source(Pattern::Moving), 5_000, [port.clock], [port.active, port.x, port.y, port.frame];
     solid: source(Pattern::Solid([1, 2, 3])), 5_000, [port.clock], [port.active, port.x, port.y, port.frame];
-    driver: fast_ticking_driver(), 60_000, [oscillator, bit_clock, pixel_clock], [pll_locked, power_request];
+    driver: fast_ticking_driver(PLAIN), 60_000, [oscillator, bit_clock, pixel_clock], [pll_locked, power_request];
+    dual_driver: fast_ticking_driver(DUAL_VESA), 60_000, [oscillator, bit_clock, pixel_clock], [pll_locked, power_request];
 }
 
 fn source(pattern: Pattern) -> SourceSlot {
-    SourceSlot::new(pattern.source(plan().mode())).unwrap()
+    SourceSlot::new(pattern.source(plan().mode(), Columns::ALL)).unwrap()
+}
+
+fn moving_video(first_columns: &[u32]) -> Video {
+    Video::new(plan().mode(), first_columns, |_| Ok(source(Pattern::Moving))).unwrap()
 }
 
 /// With a tick on every other clock, or no wait would end.
-fn fast_ticking_driver() -> PanelDriver {
-    let mut driver = PanelDriver::new(&plan(), Pattern::RgbRamp.source(plan().mode())).unwrap();
+fn fast_ticking_driver(link_keys: &str) -> PanelDriver {
+    let mut driver = PanelDriver::new(&linked_plan(link_keys), &Pattern::RgbRamp).unwrap();
     driver.time_base = TimeBase::new(NonZeroU8::new(2).unwrap());
     driver
 }
@@ -117,6 +130,13 @@ impl Input for Signal<In, Framing> {
     }
 }
 
+impl Input for Signal<In, Colour> {
+    fn set(&mut self, random: u64) {
+        let [red, green, blue] = [8, 16, 24].map(|shift| ((random >> shift) as u8).to_bits());
+        self.next = Colour { red, green, blue };
+    }
+}
+
 impl Input for Signal<In, Step> {
     fn set(&mut self, random: u64) {
         use Step::*;
@@ -138,11 +158,22 @@ impl Input for Signal<In, Step> {
     }
 }
 
+fn set_each(inputs: &mut [impl Input], random: u64) {
+    inputs
+        .iter_mut()
+        .zip((0..).step_by(7))
+        .for_each(|(input, turn)| input.set(random.rotate_left(turn)));
+}
+
 impl<T: Input, const N: usize> Input for [T; N] {
     fn set(&mut self, random: u64) {
-        self.iter_mut()
-            .zip((0..).step_by(7))
-            .for_each(|(input, turn)| input.set(random.rotate_left(turn)));
+        set_each(self, random);
+    }
+}
+
+impl<T: Input> Input for Vec<T> {
+    fn set(&mut self, random: u64) {
+        set_each(self, random);
     }
 }
 

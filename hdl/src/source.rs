@@ -5,6 +5,7 @@ use std::ops::{Deref, DerefMut};
 use rust_hdl::prelude::*;
 
 use crate::DesignError;
+use crate::dither::Dithered;
 
 const LONGEST_LATENCY_CLOCKS: usize = 32;
 
@@ -16,7 +17,7 @@ pub struct PixelPort {
     pub clock: Signal<In, Clock>,
     /// High while `x` and `y` are in the picture. It is low for at least two clocks between lines.
     pub active: Signal<In, Bit>,
-    /// The column, from 0 at the left.
+    /// The column, from 0 at the left. It rises by [`Columns::step`](crate::Columns) in each clock.
     pub x: Signal<In, Bits<12>>,
     /// The row, from 0 at the top.
     pub y: Signal<In, Bits<12>>,
@@ -92,6 +93,10 @@ impl SourceSlot {
         Ok(Self { port: PortOf(source) })
     }
 
+    pub fn dithered(self) -> Self {
+        Self { port: PortOf(Box::new(Dithered::new(self))) }
+    }
+
     pub fn latency_clocks(&self) -> usize {
         self.port.0.latency_clocks()
     }
@@ -158,7 +163,7 @@ mod tests {
     use super::*;
     use crate::fixture::brief_plan;
     use crate::patterns::pixel_source;
-    use crate::{PanelDriver, Pattern, to_verilog};
+    use crate::{Columns, Content, PanelDriver, Pattern, to_verilog};
 
     /// It holds a block whose own port is rightly named, which must not count.
     #[derive(LogicBlock)]
@@ -194,11 +199,11 @@ mod tests {
     #[test]
     fn a_sources_port_reaches_the_verilog_by_its_name() {
         let plan = brief_plan();
-        let bars = || Pattern::Bars.source(plan.mode());
-        let verilog = to_verilog(&mut PanelDriver::new(&plan, bars()).unwrap()).unwrap();
+        let bars = || Pattern::Bars.source(plan.mode(), Columns::ALL);
+        let verilog = to_verilog(&mut PanelDriver::new(&plan, &Pattern::Bars).unwrap()).unwrap();
         assert!(
-            verilog.contains(".port$red(source$port$red)")
-                && verilog.contains("module top$video$source$sweep(")
+            verilog.contains(".port$red(sources$0$port$red)")
+                && verilog.contains("module top$video$sources$0$sweep(")
         );
         let misnamed =
             Misnamed { inner: SourceSlot::new(bars()).unwrap(), pixels: PixelPort::default() };

@@ -68,7 +68,7 @@ mod tests {
 
     fn driver() -> Box<PanelDriver> {
         let plan = brief_plan();
-        Box::new(PanelDriver::new(&plan, Pattern::Bars.source(plan.mode())).unwrap())
+        Box::new(PanelDriver::new(&plan, &Pattern::Bars).unwrap())
     }
 
     #[test]
@@ -96,7 +96,7 @@ mod tests {
                 driver.video.framing.val().de
             };
             let de_clocks = (0..bit_clocks).filter(is_de).count();
-            (de_clocks, driver.video.source.port.frame.val().to_u16())
+            (de_clocks, driver.video.sources[0].port.frame.val().to_u16())
         };
         // A frame is 9 x 6 pixel clocks, of which 5 x 3 have DE. The first call ends in a blanking.
         let (_, frame) = run_for_de(189 + 30);

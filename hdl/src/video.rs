@@ -1,4 +1,4 @@
-//! The pixel clock's domain: timing and a pixel source, brought into step.
+//! The pixel clock's domain: timing and the pixel sources, brought into step.
 
 pub mod timing;
 
@@ -6,6 +6,7 @@ use paneldrive_spec::Mode;
 use rust_hdl::prelude::*;
 
 use crate::source::SourceSlot;
+use crate::{Columns, DesignError};
 use timing::TimingGenerator;
 
 /// The timing signals of one pixel clock, with HS and VS in the mode's polarity.
@@ -17,7 +18,14 @@ pub struct Framing {
     pub vs: Bit,
 }
 
-/// Gives one pixel a clock. Every output comes straight from a register.
+#[derive(LogicStruct, Copy, Clone, Debug, Default, PartialEq)]
+pub struct Colour {
+    pub red: Bits<8>,
+    pub green: Bits<8>,
+    pub blue: Bits<8>,
+}
+
+/// Gives one pixel a clock from each source. Every output comes straight from a register.
 #[derive(LogicBlock)]
 pub struct Video {
     pub clock: Signal<In, Clock>,
@@ -27,57 +35,72 @@ pub struct Video {
     pub clock_good: Signal<In, Bit>,
     pub framing: Signal<Out, Framing>,
     /// Black outside the picture.
-    pub red: Signal<Out, Bits<8>>,
-    pub green: Signal<Out, Bits<8>>,
-    pub blue: Signal<Out, Bits<8>>,
+    pub colours: Vec<Signal<Out, Colour>>,
 
     run_sync: BitSynchronizer,
     clock_good_sync: BitSynchronizer,
     timing: TimingGenerator,
-    pub(crate) source: SourceSlot,
+    pub(crate) sources: Vec<SourceSlot>,
+    first_columns: Vec<Constant<Bits<12>>>,
+    leftmost_column: Signal<Local, Bits<12>>,
     frame: DFF<Bits<16>>,
     /// One stage for each of the source's registers, and one for the colour registers here.
     framing_delay: Vec<DFF<Framing>>,
     delayed: Signal<Local, Framing>,
     is_colour_shown: Signal<Local, Bit>,
-    red_out: DFF<Bits<8>>,
-    green_out: DFF<Bits<8>>,
-    blue_out: DFF<Bits<8>>,
+    colour: Signal<Local, Colour>,
+    shown: Vec<DFF<Colour>>,
     hs_idle: Constant<Bit>,
     vs_idle: Constant<Bit>,
+    _column_doublings: usize,
 }
 
 impl Video {
-    pub fn new(mode: &Mode, source: SourceSlot) -> Self {
-        Self {
+    /// `mode` counts clocks, not pixels. There is a source for each of `first_columns`, which are
+    /// 1, 2 or 4.
+    pub fn new(
+        mode: &Mode,
+        first_columns: &[u32],
+        source: impl Fn(Columns) -> Result<SourceSlot, DesignError>,
+    ) -> Result<Self, DesignError> {
+        let step = first_columns.len() as u32;
+        let sources: Vec<SourceSlot> = first_columns
+            .iter()
+            .map(|&first| source(Columns { first, step }))
+            .collect::<Result<_, _>>()?;
+        let latency_clocks = sources[0].latency_clocks();
+        if sources.iter().any(|source| source.latency_clocks() != latency_clocks) {
+            return Err(DesignError::UnequalLatencies);
+        }
+        Ok(Self {
             clock: Signal::default(),
             run: Signal::default(),
             clock_good: Signal::default(),
             framing: Signal::default(),
-            red: Signal::default(),
-            green: Signal::default(),
-            blue: Signal::default(),
+            colours: sources.iter().map(|_| Signal::default()).collect(),
             run_sync: BitSynchronizer::default(),
             clock_good_sync: BitSynchronizer::default(),
             timing: TimingGenerator::new(mode),
-            framing_delay: (0..=source.latency_clocks()).map(|_| DFF::default()).collect(),
-            source,
+            framing_delay: (0..=latency_clocks).map(|_| DFF::default()).collect(),
+            colour: Signal::default(),
+            shown: sources.iter().map(|_| DFF::default()).collect(),
+            sources,
+            first_columns: first_columns.iter().map(|x| Constant::new(x.to_bits())).collect(),
+            leftmost_column: Signal::default(),
             frame: DFF::default(),
             delayed: Signal::default(),
             is_colour_shown: Signal::default(),
-            red_out: DFF::default(),
-            green_out: DFF::default(),
-            blue_out: DFF::default(),
             hs_idle: Constant::new(!mode.horizontal.sync_positive),
             vs_idle: Constant::new(!mode.vertical.sync_positive),
-        }
+            _column_doublings: step.ilog2() as usize,
+        })
     }
 }
 
 impl Logic for Video {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, frame, red_out, green_out, blue_out);
+        dff_setup!(self, clock, frame);
         clock!(self, clock, run_sync, clock_good_sync, timing);
         self.run_sync.sig_in.next = self.run.val();
         self.clock_good_sync.sig_in.next = self.clock_good.val();
@@ -89,11 +112,6 @@ impl Logic for Video {
         } else if self.timing.picture_end.val() {
             self.frame.d.next = self.frame.q.val() + 1;
         }
-        self.source.port.clock.next = self.clock.val();
-        self.source.port.active.next = self.timing.de.val();
-        self.source.port.x.next = self.timing.x.val();
-        self.source.port.y.next = self.timing.y.val();
-        self.source.port.frame.next = self.frame.q.val();
 
         self.delayed.next.running = self.timing.running.val();
         self.delayed.next.de = self.timing.de.val();
@@ -107,18 +125,29 @@ impl Logic for Video {
         }
         self.framing.next = self.delayed.val();
 
-        if self.is_colour_shown.val() {
-            self.red_out.d.next = self.source.port.red.val();
-            self.green_out.d.next = self.source.port.green.val();
-            self.blue_out.d.next = self.source.port.blue.val();
-        } else {
-            self.red_out.d.next = 0.into();
-            self.green_out.d.next = 0.into();
-            self.blue_out.d.next = 0.into();
+        self.leftmost_column.next = self.timing.x.val();
+        for _doubling in 0..self._column_doublings {
+            self.leftmost_column.next = self.leftmost_column.val() << 1;
         }
-        self.red.next = self.red_out.q.val();
-        self.green.next = self.green_out.q.val();
-        self.blue.next = self.blue_out.q.val();
+        for copy in 0..self.sources.len() {
+            self.sources[copy].port.clock.next = self.clock.val();
+            self.sources[copy].port.active.next = self.timing.de.val();
+            self.sources[copy].port.x.next =
+                self.leftmost_column.val() | self.first_columns[copy].val();
+            self.sources[copy].port.y.next = self.timing.y.val();
+            self.sources[copy].port.frame.next = self.frame.q.val();
+            self.shown[copy].clock.next = self.clock.val();
+            self.colour.next.red = 0.into();
+            self.colour.next.green = 0.into();
+            self.colour.next.blue = 0.into();
+            if self.is_colour_shown.val() {
+                self.colour.next.red = self.sources[copy].port.red.val();
+                self.colour.next.green = self.sources[copy].port.green.val();
+                self.colour.next.blue = self.sources[copy].port.blue.val();
+            }
+            self.shown[copy].d.next = self.colour.val();
+            self.colours[copy].next = self.shown[copy].q.val();
+        }
     }
 }
 
@@ -129,8 +158,8 @@ mod tests {
     use proptest::test_runner::RngSeed;
 
     use super::*;
-    use crate::Pattern;
     use crate::stepping::cycle;
+    use crate::{Content, Pattern};
 
     fn axis() -> impl Strategy<Value = Axis> {
         let template = Panel::built_in()[0].typical_mode().horizontal;
@@ -167,15 +196,15 @@ mod tests {
         fn every_clock_of_a_run_follows_the_mode(line in axis(), frame in axis(), run_clocks in 1..900u32) {
             let mut mode = Panel::built_in()[0].typical_mode();
             (mode.horizontal, mode.vertical) = (line, frame);
-            let source = SourceSlot::new(Pattern::Solid([255, 255, 255]).source(&mode)).unwrap();
-            let mut video = Video::new(&mode, source);
+            let source = |columns| SourceSlot::new(Pattern::Solid([255, 255, 255]).source(&mode, columns));
+            let mut video = Video::new(&mode, &[0], source).unwrap();
             video.clock_good.next = true;
             let mut sent = Vec::new();
             for clock in 0..2000 {
                 video.run.next = clock < run_clocks;
                 cycle(&mut video, |block| &mut block.clock);
                 let framing = video.framing.val();
-                prop_assert_eq!(video.green.val().to_u8(), if framing.de { 255 } else { 0 });
+                prop_assert_eq!(video.colours[0].val().green.to_u8(), if framing.de { 255 } else { 0 });
                 sent.extend(framing.running.then_some(framing));
             }
 

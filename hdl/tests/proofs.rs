@@ -60,8 +60,7 @@ impl Proof {
             ("VIDEO_END_TO_VDD_US", delays.video_end_to_vdd_us),
         ];
         Self {
-            design: to_verilog(&mut PanelDriver::new(&plan, Pattern::Bars.source(mode)).unwrap())
-                .unwrap(),
+            design: to_verilog(&mut PanelDriver::new(&plan, &Pattern::Bars).unwrap()).unwrap(),
             properties: properties.to_owned(),
             abc_engine: "pdr -T 300",
             defines: defines.map(|(name, value): (_, u32)| (name, value.to_string())).into(),
@@ -172,10 +171,9 @@ fn the_verilog_has_no_latch_loop_or_undriven_net() {
         yosys(&[("top.v", verilog.as_bytes())], script).1.failure()
     };
     let plan = Plan::new(&Panel::find("b133xw04").unwrap(), None, &Overrides::default()).unwrap();
-    let verilog = |pattern: Pattern| {
-        to_verilog(&mut PanelDriver::new(&plan, pattern.source(plan.mode())).unwrap()).unwrap()
-    };
-    for (name, pattern) in Pattern::named().take(7) {
+    let verilog =
+        |pattern: Pattern| to_verilog(&mut PanelDriver::new(&plan, &pattern).unwrap()).unwrap();
+    for (name, pattern) in Pattern::named().take(8) {
         assert_eq!(lint(&verilog(pattern)), None, "{name}");
     }
     let sound = verilog(Pattern::Bars);

@@ -14,7 +14,7 @@ int main(int, char** argv) {
     int lit_ms = 0, vdd_rises = 0;
     bool had_vdd = false;
     for (int64_t ms = 0; ms < length_ms; ms++) {
-        const bool has_vdd = bench.pins >> 8 & 1, is_lit = bench.pins >> 11 & 1;
+        const bool has_vdd = bench.pins >> 20 & 1, is_lit = bench.pins >> 23 & 1;
         vdd_rises += has_vdd && !had_vdd;
         had_vdd = has_vdd;
         lit_ms += is_lit;

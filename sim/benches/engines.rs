@@ -5,8 +5,8 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use paneldrive_hdl::{PanelDriver, Pattern, to_verilog};
-use paneldrive_sim::{Engine, Lane, Pace, Pair, VerilatorEngine, VirtualPanel, expected_picture};
-use paneldrive_spec::{Overrides, Panel, Plan};
+use paneldrive_sim::{Engine, Pace, Pair, VerilatorEngine, VirtualPanel, expected_picture};
+use paneldrive_spec::{Lane, Overrides, Panel, Plan};
 use paneldrive_tools::{Run, Scratch};
 use rust_hdl::prelude::*;
 
@@ -20,7 +20,7 @@ fn screen(plan: &Plan) -> VirtualPanel {
 }
 
 fn bench_verilog(plan: &Plan) -> String {
-    let mut driver = PanelDriver::new(plan, Pattern::Bars.source(plan.mode())).unwrap();
+    let mut driver = PanelDriver::new(plan, &Pattern::Bars).unwrap();
     to_verilog(&mut driver).unwrap() + include_str!("../src/verilator/driver_bench.v")
 }
 
@@ -34,7 +34,7 @@ fn run(scratch: &Scratch, program: &str, arguments: &[&str]) -> (f64, String) {
 
 /// Seconds for one frame, with the virtual panel checking every pixel.
 fn engine_seconds(plan: &Plan, pace: Pace, frame: Duration) -> f64 {
-    let mut engine = Engine::new(plan, Pattern::Bars.source(plan.mode())).unwrap();
+    let mut engine = Engine::new(plan, &Pattern::Bars).unwrap();
     let mut screen = screen(plan);
     engine.set_power_request(true);
     assert!(engine.run_until(Duration::from_secs(1), &mut screen, |pins| pins.pair(Lane::Clock)
@@ -49,7 +49,7 @@ fn engine_seconds(plan: &Plan, pace: Pace, frame: Duration) -> f64 {
 
 /// Seconds for one frame of the same design and clocks, with nothing watching the pins.
 fn threaded_seconds(plan: &Plan, frame: Duration) -> f64 {
-    let mut driver = Box::new(PanelDriver::new(plan, Pattern::Bars.source(plan.mode())).unwrap());
+    let mut driver = Box::new(PanelDriver::new(plan, &Pattern::Bars).unwrap());
     driver.pll_locked.next = true;
     driver.power_request.next = true;
     while !driver.video_wanted.val() {
@@ -87,7 +87,7 @@ fn icarus_seconds(plan: &Plan, frame: Duration) -> f64 {
     let clocks = format!(
         "module clocks;
             reg oscillator = 0, bit_clock = 0;
-            wire [11:0] pins;
+            wire [23:0] pins;
             always #5000 oscillator = !oscillator;
             always #{slot_ps:.0} bit_clock = !bit_clock;
             bench bench(oscillator, bit_clock, 1'b1, 1'b1, pins);
@@ -110,7 +110,7 @@ fn icarus_seconds(plan: &Plan, frame: Duration) -> f64 {
 
 /// Seconds for our engine's power cycle, and the time that it simulated.
 fn verilator_seconds(plan: &Plan) -> (f64, Duration) {
-    let mut engine = VerilatorEngine::of_design(plan, Pattern::Bars.source(plan.mode())).unwrap();
+    let mut engine = VerilatorEngine::of_design(plan, &Pattern::Bars).unwrap();
     let mut screen = screen(plan);
     let start = Instant::now();
     engine.power_cycle(&mut screen, |_| {}).unwrap();

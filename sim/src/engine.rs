@@ -3,7 +3,7 @@
 use std::convert::Infallible;
 use std::time::Duration;
 
-use paneldrive_hdl::{DesignError, PanelDriver, PixelSource};
+use paneldrive_hdl::{Content, DesignError, PanelDriver};
 use paneldrive_spec::Plan;
 
 use crate::pins::{FS_PER_MS, FS_PER_US, Legs, femtoseconds};
@@ -78,13 +78,13 @@ impl Pll {
 }
 
 impl Engine {
-    /// An engine for the design that carries out `plan` and shows `source`.
+    /// An engine for the design that carries out `plan` and shows `content`.
     ///
     /// # Errors
-    /// If `source` does not keep to its contract.
-    pub fn new(plan: &Plan, source: Box<dyn PixelSource>) -> Result<Self, DesignError> {
-        let mode = plan.mode();
-        let mut driver = Box::new(PanelDriver::new(plan, source)?);
+    /// If its source does not keep to its contract.
+    pub fn new(plan: &Plan, content: &dyn Content) -> Result<Self, DesignError> {
+        let mode = plan.link_mode();
+        let mut driver = Box::new(PanelDriver::new(plan, content)?);
         driver.pll_locked.next = true;
         // Video is left in the last line of its second picture. It then ends almost as soon as it
         // is told to, which is the worst case for the minimum delay before that.
@@ -211,9 +211,8 @@ impl Engine {
     fn rising_bit_clock(&mut self) -> Legs {
         let sent = self.driver.legs.val();
         self.driver.step_bit_clock();
-        let legs = |p: u16, n: u16| Legs { p: p as u8, n: n as u8 };
-        self.second_slot = Some(legs(sent.second_p.to_u16(), sent.second_n.to_u16()));
-        legs(sent.first_p.to_u16(), sent.first_n.to_u16())
+        self.second_slot = Some(Legs { p: sent.second_p.to_u16(), n: sent.second_n.to_u16() });
+        Legs { p: sent.first_p.to_u16(), n: sent.first_n.to_u16() }
     }
 
     fn read_pins(&self) -> Pins {

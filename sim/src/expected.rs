@@ -21,8 +21,7 @@ pub fn expected_picture(
     pattern: Pattern,
     panel: &Panel,
 ) -> impl Fn(u32, u32, u32) -> [u8; 3] + Send + use<> {
-    let mode = panel.typical_mode();
-    let (width_px, height_px) = (mode.horizontal.active, mode.vertical.active);
+    let (width_px, height_px) = panel.typical_mode().size_px();
     move |x, y, frame| {
         let ramp = || (256 * x / width_px) as u8;
         let white_if =
@@ -46,6 +45,13 @@ pub fn expected_picture(
                 };
                 white_if(is_on_bar(x) || is_on_bar(y), [0, 0, 128])
             }
+            Pattern::Diagnose => match 5 * y / height_px {
+                0 => [ramp(), 0, 0],
+                1 => [0, ramp(), 0],
+                2 => [0, 0, ramp()],
+                3 => [ramp(); 3],
+                _ => white_if(matches!(x % 16, 7 | 8), BLACK),
+            },
             Pattern::Solid(colour) => colour,
             other => unreachable!(
                 "{other} has no expected picture, and the tests try every named pattern"

@@ -7,7 +7,7 @@
 //!
 //! let panel = Panel::find("b133ew01")?;
 //! let plan = Plan::new(&panel, None, &Overrides::default())?;
-//! let mut engine = Engine::new(&plan, Pattern::Bars.source(plan.mode()))?;
+//! let mut engine = Engine::new(&plan, &Pattern::Bars)?;
 //! let mut screen = VirtualPanel::new(&panel);
 //! screen.expect(expected_picture(Pattern::Bars, &panel));
 //! engine.power_cycle(&mut screen, |_| {});
@@ -17,19 +17,23 @@
 
 mod engine;
 mod expected;
+mod mismatch;
 mod panel;
 mod picture;
 mod pins;
 mod power_cycle;
 mod report;
+mod troubleshooting;
 mod verilator;
 mod waveform;
 
 pub use engine::{Engine, Pace, Pll};
 pub use expected::expected_picture;
+pub use mismatch::Mismatch;
 pub use panel::VirtualPanel;
 pub use picture::Picture;
-pub use pins::{Lane, Pair, PinSink, Pins};
+pub use pins::{Pair, PinSink, Pins};
 pub use report::{Check, Level, Method, Page, Report, Table, Verdict};
+pub use troubleshooting::{Symptom, Troubleshooting};
 pub use verilator::{VerilatorEngine, VerilatorError};
 pub use waveform::Waveform;

@@ -1,6 +1,7 @@
 //! The virtual panel. It knows the datasheet and not the plan, and uses nothing from the design.
 
 mod frames;
+mod links;
 mod power_checks;
 mod receiver;
 mod spread;
@@ -9,9 +10,9 @@ mod video_checks;
 
 use paneldrive_spec::Panel;
 
-use crate::{PinSink, Pins, Report};
-use frames::Frames;
-use receiver::Receiver;
+use crate::{Mismatch, PinSink, Pins, Report};
+use frames::{Expected, Frames};
+use links::Links;
 pub(crate) use spread::Spread;
 use timeline::Timeline;
 
@@ -20,7 +21,7 @@ pub struct VirtualPanel {
     panel: Panel,
     pins: Pins,
     skipped_fs: u64,
-    receiver: Receiver,
+    links: Links,
     frames: Frames,
     timeline: Timeline,
 }
@@ -28,27 +29,38 @@ pub struct VirtualPanel {
 impl VirtualPanel {
     /// A panel that may have been on until the moment the FPGA was configured.
     pub fn new(panel: &Panel) -> Self {
-        let mode = panel.typical_mode();
+        Self::mismatched(panel, &[])
+    }
+
+    /// A panel, or a cable, that differs from its description in these ways.
+    pub fn mismatched(panel: &Panel, mismatches: &[Mismatch]) -> Self {
+        let (width_px, height_px) = panel.typical_mode().size_px();
         Self {
             panel: panel.clone(),
             pins: Pins::default(),
             skipped_fs: 0,
-            receiver: Receiver::default(),
-            frames: Frames::new(mode.horizontal.active, mode.vertical.active),
+            links: Links::new(panel.link().lvds().unwrap_or_default(), mismatches),
+            frames: Frames::new(width_px, height_px),
             timeline: Timeline::default(),
         }
     }
 
     /// Adds a check of every pixel of every frame against `colour_at(x, y, frame)`, where `frame`
-    /// counts from the start of video. Only the bits that the link carries are compared.
+    /// counts from the start of video. Only the bits that the link carries are compared, after
+    /// any dithering.
     pub fn expect(&mut self, colour_at: impl Fn(u32, u32, u32) -> [u8; 3] + Send + 'static) {
-        self.frames.expected = Some(Box::new(colour_at));
+        let lvds = self.panel.link().lvds().unwrap_or_default();
+        self.frames.expected = Some(Expected {
+            colour_at: Box::new(colour_at),
+            colour_bits: lvds.mapping.colour_bits(),
+            is_dithered: lvds.is_dithered,
+        });
     }
 
     /// Judges all that was seen. A row that was never exercised does not pass.
     pub fn finish(mut self) -> Report {
         self.timeline.finish();
-        let mut checks = video_checks::of(&self.panel, &self.receiver, &self.frames);
+        let mut checks = video_checks::of(&self.panel, &self.links, &self.frames);
         checks.extend(power_checks::of(&self.panel, &self.timeline, self.frames.line_fs));
         Report::new(
             self.panel,
@@ -67,13 +79,15 @@ impl PinSink for VirtualPanel {
             // The link stands still during a skip, so it keeps a time of its own.
             let link_fs = time_fs.saturating_sub(self.skipped_fs);
             if pins.legs.are_all_low() {
-                self.receiver.lose_lock();
+                self.links.lose_lock();
                 self.frames.end_of_video();
-            } else if let Some(word) = self.receiver.observe(link_fs, pins.legs) {
-                self.frames.push(link_fs, word);
-                if word.de {
-                    self.timeline.saw_pixel(time_fs);
-                }
+            } else {
+                self.links.observe(link_fs, pins.legs, |word| {
+                    self.frames.push(link_fs, word);
+                    if word.de {
+                        self.timeline.saw_pixel(time_fs);
+                    }
+                });
             }
         }
         self.pins = pins;

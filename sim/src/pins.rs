@@ -2,28 +2,14 @@
 
 use std::time::Duration;
 
+use paneldrive_spec::Lane;
+
 pub(crate) const FS_PER_US: u64 = 1_000_000_000;
 pub(crate) const FS_PER_MS: f64 = 1e12;
 
 pub(crate) fn femtoseconds(duration: Duration) -> u64 {
     u64::try_from(duration.as_nanos() * 1_000_000).unwrap_or(u64::MAX)
 }
-
-/// One of the differential pairs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Lane {
-    /// The clock pair.
-    Clock,
-    /// Data pair 0.
-    D0,
-    /// Data pair 1.
-    D1,
-    /// Data pair 2.
-    D2,
-}
-
-pub(crate) const LANES: [Lane; 4] = [Lane::Clock, Lane::D0, Lane::D1, Lane::D2];
 
 /// The levels of a pair's two legs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -52,13 +38,18 @@ pub struct Pins {
 /// One bit for each [`Lane`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Legs {
-    pub p: u8,
-    pub n: u8,
+    pub p: u16,
+    pub n: u16,
 }
 
 impl Legs {
     pub fn are_all_low(self) -> bool {
         self == Self::default()
+    }
+
+    /// The second link's pairs, in the first's places.
+    pub fn second_link(self) -> Self {
+        Self { p: self.p >> Lane::Link2Clock as u8, n: self.n >> Lane::Link2Clock as u8 }
     }
 
     pub fn pair(self, lane: Lane) -> Pair {
@@ -67,8 +58,8 @@ impl Legs {
 
     pub fn set_pair(&mut self, lane: Lane, pair: Pair) {
         let others = !(1 << lane as u8);
-        self.p = (self.p & others) | (u8::from(pair.p) << lane as u8);
-        self.n = (self.n & others) | (u8::from(pair.n) << lane as u8);
+        self.p = (self.p & others) | (u16::from(pair.p) << lane as u8);
+        self.n = (self.n & others) | (u16::from(pair.n) << lane as u8);
     }
 }
 
@@ -93,6 +84,16 @@ pub trait PinSink {
     /// This stretch was stepped over: the power pins kept time, while the pairs stood still and
     /// will carry on from where they were.
     fn skip(&mut self, from_fs: u64, to_fs: u64);
+}
+
+impl<S: PinSink> PinSink for Vec<S> {
+    fn observe(&mut self, time_fs: u64, pins: Pins) {
+        self.iter_mut().for_each(|sink| sink.observe(time_fs, pins));
+    }
+
+    fn skip(&mut self, from_fs: u64, to_fs: u64) {
+        self.iter_mut().for_each(|sink| sink.skip(from_fs, to_fs));
+    }
 }
 
 impl<A: PinSink, B: PinSink> PinSink for (A, B) {

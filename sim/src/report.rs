@@ -10,6 +10,7 @@ use serde::ser::{Serialize, SerializeStruct, Serializer};
 pub(crate) use check::Arrow;
 pub use check::{Check, Level, Method, Verdict};
 pub use page::Page;
+pub(crate) use page::{document, embedded};
 
 use crate::Picture;
 use crate::panel::timeline::Timeline;

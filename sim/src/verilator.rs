@@ -2,7 +2,7 @@
 //!
 //! The model is a child process, so the virtual panel gets a core of its own. Both ways the pipe
 //! carries 32-bit words. A command is the steps to run, above three bits: clock running, locked,
-//! control. A record is the steps since the last one, above the twelve pins, and its top bit marks
+//! control. A record is the steps since the last one, above the 24 pins, and its top bit marks
 //! the end of a command.
 
 mod model;
@@ -13,7 +13,7 @@ use std::path::PathBuf;
 use std::process::{ChildStdin, ChildStdout, Command};
 use std::time::Duration;
 
-use paneldrive_hdl::{DesignError, PanelDriver, PixelSource, to_verilog};
+use paneldrive_hdl::{Content, DesignError, PanelDriver, to_verilog};
 use paneldrive_spec::{Overrides, Panel, Plan};
 use paneldrive_tools::{Process, ToolError};
 
@@ -21,7 +21,7 @@ use crate::pins::{FS_PER_US, Legs, femtoseconds};
 use crate::power_cycle::{self, Clocked};
 use crate::{PinSink, Pins, Pll};
 
-const PIN_BITS: u32 = 12;
+const PIN_BITS: u32 = 24;
 const LAST_RECORD: u32 = 1 << 31;
 const READ_BYTES: usize = 1 << 16;
 /// Inputs change, and a run can end, only between commands.
@@ -83,15 +83,15 @@ pub struct VerilatorEngine {
 }
 
 impl VerilatorEngine {
-    /// Compiles the Verilog of the design that carries out `plan` and shows `source`. Power is not
+    /// Compiles the Verilog of the design that carries out `plan` and shows `content`. Power is not
     /// yet asked for.
     ///
     /// # Errors
-    /// If `source` does not keep to its contract, or a tool is missing or fails.
-    pub fn of_design(plan: &Plan, source: Box<dyn PixelSource>) -> Result<Self, VerilatorError> {
-        let verilog = to_verilog(Box::new(PanelDriver::new(plan, source)?).as_mut())?
+    /// If its source does not keep to its contract, or a tool is missing or fails.
+    pub fn of_design(plan: &Plan, content: &dyn Content) -> Result<Self, VerilatorError> {
+        let verilog = to_verilog(Box::new(PanelDriver::new(plan, content)?).as_mut())?
             + include_str!("verilator/driver_bench.v");
-        let bit_clock_mhz = 3.5 * plan.mode().pixel_clock_mhz();
+        let bit_clock_mhz = 3.5 * plan.link_mode().pixel_clock_mhz();
         Self::start(
             &verilog,
             plan.oscillator_mhz(),
@@ -104,9 +104,9 @@ impl VerilatorEngine {
     /// Compiles a whole board, which starts by itself and whose button switches it off and on.
     /// `panel` only sets how long to wait for each step.
     ///
-    /// `verilog` has a module `bench(input oscillator, bit_clock, pll_locked, control, output [11:0]
-    /// pins)`. `control` is high while the button is down. From bit 0, `pins` is the plus legs of the
-    /// clock and data pairs, their minus legs, `vdd_en`, `vled_en`, `bl_pwm` and `bl_en`.
+    /// `verilog` has a module `bench(input oscillator, bit_clock, pll_locked, control, output [23:0]
+    /// pins)`. `control` is high while the button is down. From bit 0, `pins` is the plus legs of
+    /// [`Lane::ALL`](paneldrive_spec::Lane::ALL), their minus legs, `vdd_en`, `vled_en`, `bl_pwm` and `bl_en`.
     ///
     /// # Errors
     /// If a tool is missing or fails.
@@ -145,7 +145,7 @@ impl VerilatorEngine {
             spare_bytes: 0,
             step_fs,
             oscillator_half_fs,
-            command_steps: COMMAND_FS.div_ceil(step_fs).min(u64::from(!LAST_RECORD >> PIN_BITS)),
+            command_steps: COMMAND_FS.div_ceil(step_fs),
             sent_fs: 0,
             now_fs: 0,
             pins: Pins::default(),
@@ -274,9 +274,9 @@ fn is_contact_closed(since_press_fs: u64) -> bool {
 }
 
 fn pins_of(record: u32) -> Pins {
-    let [vdd_en, vled_en, bl_pwm, bl_en] = [8, 9, 10, 11].map(|bit| record >> bit & 1 == 1);
+    let [vdd_en, vled_en, bl_pwm, bl_en] = [20, 21, 22, 23].map(|bit| record >> bit & 1 == 1);
     Pins {
-        legs: Legs { p: record as u8 & 0xf, n: record as u8 >> 4 },
+        legs: Legs { p: record as u16 & 0x3ff, n: (record >> 10) as u16 & 0x3ff },
         vdd_en,
         vled_en,
         bl_pwm,

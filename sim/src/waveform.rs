@@ -2,29 +2,17 @@
 
 use std::io;
 
-use paneldrive_spec::Mode;
+use paneldrive_spec::{Lane, Plan};
 use vcd::{TimescaleUnit, Value};
 
-use crate::pins::{FS_PER_MS, LANES};
+use crate::pins::FS_PER_MS;
 use crate::{PinSink, Pins};
 
-const NAMES: [&str; 12] = [
-    "lvds_clk_p",
-    "lvds_clk_n",
-    "lvds_d0_p",
-    "lvds_d0_n",
-    "lvds_d1_p",
-    "lvds_d1_n",
-    "lvds_d2_p",
-    "lvds_d2_n",
-    "vdd_en",
-    "vled_en",
-    "bl_pwm",
-    "bl_en",
-];
+const POWER_PINS: [&str; 4] = ["vdd_en", "vled_en", "bl_pwm", "bl_en"];
 
 /// Records the last blank line before the first picture, and that picture's first two lines.
 pub struct Waveform {
+    lanes: Vec<Lane>,
     delay_fs: u64,
     length_fs: u64,
     video_start_fs: Option<u64>,
@@ -32,10 +20,12 @@ pub struct Waveform {
 }
 
 impl Waveform {
-    /// A recorder for video in `mode`.
-    pub fn new(mode: &Mode) -> Self {
+    /// A recorder for the video of `plan`.
+    pub fn new(plan: &Plan) -> Self {
+        let mode = plan.mode();
         let lines_fs = |lines| (mode.lines_ms(lines) * FS_PER_MS) as u64;
         Self {
+            lanes: plan.lvds().lanes(),
             delay_fs: lines_fs(mode.vertical.blanking() - 1),
             length_fs: lines_fs(3),
             video_start_fs: None,
@@ -53,14 +43,20 @@ impl Waveform {
     fn write(&self, writer: &mut vcd::Writer<&mut Vec<u8>>) -> io::Result<()> {
         writer.timescale(1, TimescaleUnit::PS)?;
         writer.add_module("top")?;
-        let wires =
-            NAMES.iter().map(|name| writer.add_wire(1, name)).collect::<io::Result<Vec<_>>>()?;
+        let legs = self
+            .lanes
+            .iter()
+            .flat_map(|lane| ["p", "n"].map(|leg| format!("{}_{leg}", lane.port())));
+        let wires = legs
+            .chain(POWER_PINS.map(str::to_owned))
+            .map(|name| writer.add_wire(1, &name))
+            .collect::<io::Result<Vec<_>>>()?;
         writer.upscope()?;
         writer.enddefinitions()?;
-        let mut written = [None; NAMES.len()];
+        let mut written = vec![None; wires.len()];
         for (time_fs, pins) in &self.changes {
             writer.timestamp(time_fs / 1000)?;
-            let legs = LANES.iter().flat_map(|lane| [pins.pair(*lane).p, pins.pair(*lane).n]);
+            let legs = self.lanes.iter().flat_map(|lane| [pins.pair(*lane).p, pins.pair(*lane).n]);
             let levels = legs.chain([pins.vdd_en, pins.vled_en, pins.bl_pwm, pins.bl_en]);
             for ((wire, last), level) in wires.iter().zip(&mut written).zip(levels) {
                 if last.replace(level) != Some(level) {

@@ -1,9 +1,8 @@
 //! The panels that ship with the program, and finding one by name.
 
-use std::ffi::OsStr;
-use std::path::Path;
+use std::sync::LazyLock;
 
-use crate::{Panel, PanelError, Text};
+use crate::Panel;
 
 const FILES: [&str; 4] = [
     include_str!("../panels/b133ew01.toml"),
@@ -12,36 +11,23 @@ const FILES: [&str; 4] = [
     include_str!("../panels/b133xw04.toml"),
 ];
 
+static PANELS: LazyLock<[Panel; FILES.len()]> = LazyLock::new(|| {
+    FILES.map(|text| {
+        Panel::from_toml(text, "a built-in panel").expect("the tests read every built-in panel")
+    })
+});
+
 impl Panel {
     /// The panels that ship with the program.
     pub fn built_in() -> Vec<Self> {
-        let read = |text| {
-            Self::from_toml(text, "a built-in panel").expect("the tests read every built-in panel")
-        };
-        FILES.map(read).into()
+        PANELS.to_vec()
     }
 
-    /// A built-in panel, by its name in any case and with or without its version, or else the
-    /// panel file at that path.
-    ///
-    /// # Errors
-    /// If there is no such panel, or its file is not a valid description.
-    pub fn find(name_or_path: impl AsRef<OsStr>) -> Result<Self, PanelError> {
-        let path = Path::new(&name_or_path);
-        let name = path.to_string_lossy();
-        let wanted = without_separators(&name);
-        let panels = Self::built_in();
-        let is_wanted = |panel: &&Self| {
+    pub(crate) fn built_in_called(name: &str) -> Option<&'static Self> {
+        let wanted = without_separators(name);
+        PANELS.iter().find(|panel| {
             wanted == panel.short_name() || wanted == without_separators(panel.name().raw())
-        };
-        if let Some(panel) = panels.iter().find(is_wanted) {
-            return Ok(panel.clone());
-        }
-        if path.try_exists().is_ok_and(|exists| !exists) {
-            let names: Vec<_> = panels.iter().map(Self::short_name).collect();
-            return Err(PanelError::NotFound { name: Text::new(name), built_in: names.join(", ") });
-        }
-        Self::from_file(path)
+        })
     }
 }
 

@@ -10,20 +10,25 @@
 //! ```
 
 mod built_in;
-mod file;
+mod error;
+mod import;
 mod limit;
 mod mode;
+mod options;
 mod panel;
 mod plan;
+mod read;
 mod text;
+mod toml_file;
 pub mod units;
 
-pub use file::PanelError;
+pub use error::PanelError;
 pub use limit::{Basis, Limit, Row};
-pub use mode::{Axis, Mode};
+pub use mode::{Axis, Mode, ModeSource};
+pub use options::ReadOptions;
 pub use panel::{
-    Backlight, Ccfl, Connector, ConnectorPins, Led, LedPower, Link, LinkKind, Mapping, PairPins,
-    Panel, Power, Supply, Timing,
+    Backlight, Ccfl, Connector, ConnectorPins, Lane, Led, LedPower, Link, LinkKind, Lvds, Mapping,
+    PairPins, Panel, Power, Supply, Timing,
 };
-pub use plan::{BoardLimits, Delays, Margin, ModeSource, Overrides, Plan, PlanError, Pwm};
+pub use plan::{BoardLimits, Delays, Margin, Overrides, Plan, PlanError, Pwm};
 pub use text::Text;

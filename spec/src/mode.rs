@@ -1,7 +1,20 @@
 //! A video mode: a pixel clock and the layout of a line and a frame.
 
-use serde::ser::{Serialize, SerializeMap, Serializer};
+mod stated;
 
+use std::fmt;
+use std::str::FromStr;
+
+use serde::ser::{SerializeMap, Serializer};
+use serde::{Deserialize, Serialize};
+
+pub(crate) use stated::{StatedAxis, StatedMode};
+
+use crate::units::round;
+
+pub(crate) const PLAUSIBLE_CLOCK_MHZ: std::ops::RangeInclusive<f64> = 1.0..=4000.0;
+/// Longer than any panel's line or frame.
+pub(crate) const LONGEST_DESCRIBED_PERIOD: u32 = 16_384;
 /// The longest line, in clocks, and the longest frame, in lines, that the design can count.
 pub(crate) const LONGEST_PERIOD: u32 = 4096;
 
@@ -56,6 +69,13 @@ impl Axis {
         }
         Self { front_porch, sync, back_porch: blanking - front_porch - sync, ..self }
     }
+
+    /// With a sync pulse, and every part a multiple of `step`, as the blanking already is.
+    pub(crate) fn in_steps_of(self, step: u32) -> Self {
+        let sync = (self.sync / step * step).max(step);
+        let front_porch = (self.front_porch / step * step).min(self.blanking() - sync);
+        Self { front_porch, sync, back_porch: self.blanking() - front_porch - sync, ..self }
+    }
 }
 
 /// A progressive video mode.
@@ -76,6 +96,16 @@ impl Mode {
         self.pixel_clock_hz as f64 / 1e6
     }
 
+    /// The picture's width and height.
+    pub fn size_px(&self) -> (u32, u32) {
+        (self.horizontal.active, self.vertical.active)
+    }
+
+    /// Thousands of lines a second.
+    pub fn line_rate_khz(&self) -> f64 {
+        1.0 / self.lines_ms(1)
+    }
+
     /// Frames a second.
     pub fn frame_rate_hz(&self) -> f64 {
         1e3 / self.lines_ms(self.vertical.period())
@@ -84,6 +114,67 @@ impl Mode {
     /// How long `lines` whole lines last.
     pub fn lines_ms(&self, lines: u32) -> f64 {
         f64::from(lines) * f64::from(self.horizontal.period()) * 1e3 / self.pixel_clock_hz as f64
+    }
+}
+
+impl fmt::Display for Mode {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let ((width_px, height_px), mhz) = (self.size_px(), round(self.pixel_clock_mhz()));
+        write!(f, "{width_px}x{height_px} at {:.2} Hz, pixel clock {mhz} MHz", self.frame_rate_hz())
+    }
+}
+
+/// Which of a panel's modes to start from. It is written `typical`, `edid`, `edid-2` and so on.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(try_from = "String", into = "String")]
+#[non_exhaustive]
+pub enum ModeSource {
+    /// The timing table's typical column.
+    #[default]
+    Typical,
+    /// The EDID's first detailed timing.
+    Edid,
+    /// One of its further timings of the same size, numbered from 2.
+    FurtherEdid(usize),
+}
+
+impl fmt::Display for ModeSource {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Typical => f.write_str("typical"),
+            Self::Edid => f.write_str("edid"),
+            Self::FurtherEdid(number) => write!(f, "edid-{number}"),
+        }
+    }
+}
+
+impl FromStr for ModeSource {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        match (text, text.strip_prefix("edid-").and_then(|number| number.parse().ok())) {
+            ("typical", _) => Ok(Self::Typical),
+            ("edid", _) | (_, Some(1)) => Ok(Self::Edid),
+            (_, Some(number @ 2..)) => Ok(Self::FurtherEdid(number)),
+            _ => {
+                Err("a mode is `typical`, `edid`, or `edid-2` and so on for further timings"
+                    .to_owned())
+            }
+        }
+    }
+}
+
+impl TryFrom<String> for ModeSource {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        text.parse()
+    }
+}
+
+impl From<ModeSource> for String {
+    fn from(source: ModeSource) -> Self {
+        source.to_string()
     }
 }
 

@@ -2,7 +2,8 @@
 
 mod backlight;
 mod connector;
-mod edid;
+pub(crate) mod edid;
+mod link;
 mod power;
 mod timing;
 
@@ -10,11 +11,12 @@ use serde::{Deserialize, Serialize};
 
 pub use backlight::{Backlight, Ccfl, Led};
 pub use connector::{Connector, ConnectorPins, PairPins};
+pub use link::{Lane, Link, LinkKind, Lvds, Mapping};
 pub use power::{LedPower, Power};
 pub use timing::Timing;
 
 use crate::units::{Milliamps, Volts, Watts};
-use crate::{Limit, Mode, Row, Text};
+use crate::{Limit, Mode, ModeSource, Row, Text};
 use edid::Edid;
 
 /// A panel whose description has been read and found consistent.
@@ -26,6 +28,8 @@ pub struct Panel {
     typical_mode: Mode,
     #[serde(skip)]
     toml: String,
+    #[serde(skip)]
+    import_warnings: Vec<String>,
 }
 
 /// The contents of a panel file.
@@ -38,6 +42,8 @@ pub(crate) struct Tables {
     #[serde(default)]
     notes: Vec<Text>,
     edid: Option<Edid>,
+    #[serde(default)]
+    default_mode: ModeSource,
     link: Link,
     timing: Timing,
     power: Power,
@@ -60,19 +66,47 @@ impl Conflict {
 }
 
 impl Panel {
-    pub(crate) fn from_tables(mut tables: Tables, toml: &str) -> Result<Self, Conflict> {
+    pub(crate) fn from_tables(
+        mut tables: Tables,
+        toml: &str,
+        import_warnings: Vec<String>,
+    ) -> Result<Self, Conflict> {
         if tables.name.raw().trim().is_empty() {
             return Err(Conflict::at("name", "the name is empty; give the panel's model number"));
         }
-        tables.timing.assume_clock_tolerance();
-        let edid_mode = tables.edid.as_ref().map(Edid::mode);
+        let edid_mode = tables.edid.as_ref().map(|edid| edid.modes[0]);
+        let vouched_for = edid_mode.filter(|_| tables.default_mode != ModeSource::Typical);
+        tables.timing.assume_clock_tolerance(vouched_for);
         let typical_mode = tables.timing.typical_mode(edid_mode)?;
+        tables.link.check()?;
         tables.backlight.check()?;
         tables.power.check(&tables.backlight)?;
         if let Some(connector) = &tables.connector {
             connector.check(&tables.backlight)?;
         }
-        Ok(Self { tables, typical_mode, toml: toml.to_owned() })
+        let panel = Self { tables, typical_mode, toml: toml.to_owned(), import_warnings };
+        match panel.mode(panel.default_mode()) {
+            Some(_) => Ok(panel),
+            None => Err(Conflict::at(
+                "default_mode",
+                "the file has no EDID with this timing; add `edid`, or leave this out",
+            )),
+        }
+    }
+
+    /// The same panel, with its TOML changed.
+    pub(crate) fn rewritten(self, toml: &str) -> Result<Self, String> {
+        Self::from_generated_toml(toml, self.import_warnings)
+    }
+
+    pub(crate) fn parsed_edid(&self) -> Option<&Edid> {
+        self.tables.edid.as_ref()
+    }
+
+    /// What was wrong with the description, and what was done about it.
+    pub fn warnings(&self) -> Vec<Text> {
+        let of_edid = self.parsed_edid().into_iter().flat_map(|edid| &edid.warnings);
+        self.import_warnings.iter().chain(of_edid).map(Text::new).collect()
     }
 
     /// The model number, such as `B133EW01 V2`.
@@ -131,7 +165,7 @@ impl Panel {
 
     /// The EDID bytes, if the file has them.
     pub fn edid(&self) -> Option<&[u8]> {
-        self.tables.edid.as_ref().map(Edid::bytes)
+        self.parsed_edid().map(|edid| edid.bytes.as_slice())
     }
 
     /// The mode made of the timing table's typical values.
@@ -139,12 +173,29 @@ impl Panel {
         self.typical_mode
     }
 
-    /// The EDID's first detailed timing.
-    pub fn edid_mode(&self) -> Option<Mode> {
-        self.tables.edid.as_ref().map(Edid::mode)
+    /// Every mode that the description gives: the typical one, then the EDID's.
+    pub fn modes(&self) -> Vec<(ModeSource, Mode)> {
+        let sources = [ModeSource::Edid].into_iter().chain((2..).map(ModeSource::FurtherEdid));
+        let of_edid = self.parsed_edid().into_iter().flat_map(|edid| edid.modes.iter().copied());
+        [(ModeSource::Typical, self.typical_mode)].into_iter().chain(sources.zip(of_edid)).collect()
     }
 
-    /// The panel file's text.
+    /// One of [`Panel::modes`].
+    pub fn mode(&self, source: ModeSource) -> Option<Mode> {
+        self.modes().into_iter().find(|(other, _)| *other == source).map(|(_, mode)| mode)
+    }
+
+    /// The mode that plans start from.
+    pub fn default_mode(&self) -> ModeSource {
+        self.tables.default_mode
+    }
+
+    /// That mode, exactly as the description gives it.
+    pub fn own_mode(&self) -> Mode {
+        self.mode(self.default_mode()).expect("this was checked when the panel was read")
+    }
+
+    /// The whole description as a panel TOML, whatever kind it was read from.
     pub fn toml(&self) -> &str {
         &self.toml
     }
@@ -176,45 +227,6 @@ fn optional_row<U: crate::units::Unit>(
 
 fn given(rows: impl IntoIterator<Item = Option<Row>>) -> Vec<Row> {
     rows.into_iter().flatten().collect()
-}
-
-/// The video interface.
-#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
-#[serde(deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Link {
-    /// The signalling standard.
-    pub kind: LinkKind,
-    mapping: Mapping,
-    /// The mean voltage of a pair's two legs.
-    pub common_mode: Option<Limit<Volts>>,
-    /// The voltage between a pair's two legs.
-    pub differential: Option<Limit<Volts>>,
-}
-
-impl Link {
-    /// Which bit goes in which slot, for LVDS.
-    pub fn mapping(&self) -> Option<Mapping> {
-        Some(self.mapping)
-    }
-}
-
-/// A signalling standard.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum LinkKind {
-    /// FPD-Link: seven bits a pixel on each pair, and a clock pair.
-    Lvds,
-}
-
-/// An FPD-Link bit mapping, named as Linux names it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
-#[non_exhaustive]
-pub enum Mapping {
-    /// Six bits a colour on three data pairs.
-    #[serde(rename = "jeida-18")]
-    Jeida18,
 }
 
 /// The logic supply, VDD.

@@ -12,7 +12,8 @@ use serde::Serialize;
 pub use delays::Delays;
 pub use pwm::Pwm;
 
-use crate::{Mode, Panel, Row, units};
+use crate::mode::LONGEST_PERIOD;
+use crate::{Lvds, Mode, ModeSource, Panel, Row, units};
 
 const OSCILLATOR_WITHOUT_BOARD_MHZ: NonZeroU8 = NonZeroU8::new(100).unwrap();
 
@@ -27,26 +28,15 @@ pub trait BoardLimits {
     /// The bit rate that one pair's pads are rated for.
     fn rated_pair_mbps(&self) -> f64;
 
-    /// Every pixel clock that the board's PLL can make, whether or not the pads are rated for it.
+    /// Every pixel clock that the board's PLL can make for one link, whether or not the pads are rated for it.
     fn pixel_clocks_hz(&self) -> Vec<u64>;
-}
-
-/// Which of a panel's two modes to start from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum ModeSource {
-    /// The timing table's typical column.
-    Typical,
-    /// The EDID's first detailed timing.
-    Edid,
 }
 
 /// A user's choices. Start from `Overrides::default()` and set the fields that matter.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Overrides {
-    /// Without it: the typical mode, or the EDID's where only that fits.
+    /// Without it: the panel's default mode, or the nearest to it that fits the board.
     pub mode: Option<ModeSource>,
     /// The board makes the nearest clock that it can.
     pub pixel_clock_mhz: Option<f64>,
@@ -121,6 +111,37 @@ pub struct Plan {
     notes: Vec<String>,
 }
 
+impl Panel {
+    /// The panel's link, if the design can drive that kind and size of panel at all.
+    ///
+    /// # Errors
+    /// If it cannot.
+    pub fn drivable_link(&self) -> Result<Lvds, PlanError> {
+        let (name, (width_px, height_px)) = (self.name(), self.typical_mode().size_px());
+        let refuse = |problem: String, advice: &str| {
+            Err(PlanError::OutsideLimit { problem, advice: advice.to_owned() })
+        };
+        let most_px = LONGEST_PERIOD - 2;
+        match self.link().lvds() {
+            None => refuse(
+                format!("{name} takes DisplayPort, and the design and its boards make only LVDS"),
+                "if its cable shows that it is an LVDS panel after all, give --mapping",
+            ),
+            Some(_) if width_px.max(height_px) > most_px => refuse(
+                format!(
+                    "{name} is {width_px}x{height_px}; the design counts up to {most_px} each way"
+                ),
+                "no setting works",
+            ),
+            Some(lvds) if !width_px.is_multiple_of(lvds.links()) => refuse(
+                format!("{name} is {width_px} pixels wide, and two links send pixels in pairs"),
+                "check the width, or give --links 1",
+            ),
+            Some(lvds) => Ok(lvds),
+        }
+    }
+}
+
 impl Plan {
     /// Plans for `panel` on `board`. With no board, any pixel clock can be made.
     ///
@@ -132,7 +153,7 @@ impl Plan {
         overrides: &Overrides,
     ) -> Result<Self, PlanError> {
         let choice = mode_choice::choose(panel, board, overrides)?;
-        let mut margins = timing_margins::of(panel.timing(), &choice.mode);
+        let mut margins = panel.timing().margins(&choice.mode);
         let pwm = pwm::choose(panel, overrides)?;
         let delays = delays::choose(panel, &choice.mode, pwm, &mut margins)?;
         if let Some((pwm, led)) = pwm.zip(panel.backlight().led()) {
@@ -159,6 +180,24 @@ impl Plan {
     /// The mode, with the pixel clock that the board really makes.
     pub fn mode(&self) -> &Mode {
         &self.mode
+    }
+
+    /// The link that carries it.
+    pub fn lvds(&self) -> Lvds {
+        self.panel.drivable_link().expect("this was checked when the plan was made")
+    }
+
+    /// The mode as each link carries it: with two, half the clock and half of each part of a line.
+    pub fn link_mode(&self) -> Mode {
+        let links = self.lvds().links();
+        let mut mode = self.mode;
+        mode.pixel_clock_hz /= u64::from(links);
+        let line = &mut mode.horizontal;
+        for part in [&mut line.active, &mut line.front_porch, &mut line.sync, &mut line.back_porch]
+        {
+            *part /= links;
+        }
+        mode
     }
 
     /// The panel's mode that the plan started from.

@@ -43,6 +43,10 @@ unit! {
     Hertz, "Hz", false, "\"60 Hz\"", &[("Hz", 1.0), ("kHz", 1e3)]
 }
 unit! {
+    /// A line rate.
+    Kilohertz, "kHz", false, "\"48 kHz\"", &[("kHz", 1.0), ("Hz", 1e-3)]
+}
+unit! {
     /// A delay or a ramp.
     Milliseconds, "ms", false, "\"200 ms\"",
     &[("ms", 1.0), ("s", 1e3), ("us", 1e-3), ("\u{b5}s", 1e-3), ("\u{3bc}s", 1e-3)]

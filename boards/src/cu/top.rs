@@ -1,27 +1,20 @@
 //! The Cu's top level: the driver, with the chip's PLL and pads and the board's button and LEDs.
 
-use paneldrive_hdl::{DesignError, PanelDriver, PixelSource, ToggleButton};
+use paneldrive_hdl::{Content, DesignError, PanelDriver, ToggleButton};
 use paneldrive_spec::Plan;
 use rust_hdl::prelude::*;
 
 use super::PinMap;
 use crate::ice40::{ClockBuffer, DdrPad, Pll, PllSettings};
 
-const PAIRS: usize = 4;
-
 #[derive(LogicBlock)]
 struct Top {
     clk: Signal<In, Clock>,
     button_n: Signal<In, Bit>,
     led: Signal<Out, Bits<8>>,
-    lvds_clk_p: Signal<Out, Bit>,
-    lvds_clk_n: Signal<Out, Bit>,
-    lvds_d0_p: Signal<Out, Bit>,
-    lvds_d0_n: Signal<Out, Bit>,
-    lvds_d1_p: Signal<Out, Bit>,
-    lvds_d1_n: Signal<Out, Bit>,
-    lvds_d2_p: Signal<Out, Bit>,
-    lvds_d2_n: Signal<Out, Bit>,
+    // Only the pairs in use, which get their names in the Verilog.
+    plus_legs: Vec<Signal<Out, Bit>>,
+    minus_legs: Vec<Signal<Out, Bit>>,
     vdd_en: Signal<Out, Bit>,
     // Driven low for a CCFL panel too: an unused pin would be pulled up.
     vled_en: Signal<Out, Bit>,
@@ -32,13 +25,8 @@ struct Top {
     pixel_buffer: ClockBuffer,
     button: ToggleButton,
     driver: PanelDriver,
-    p_pads: [DdrPad; PAIRS],
-    n_pads: [DdrPad; PAIRS],
-    // Verilog cannot index a slice, so each field of the driver's legs gets a name.
-    first_p: Signal<Local, Bits<10>>,
-    second_p: Signal<Local, Bits<10>>,
-    first_n: Signal<Local, Bits<10>>,
-    second_n: Signal<Local, Bits<10>>,
+    p_pads: Vec<DdrPad>,
+    n_pads: Vec<DdrPad>,
 }
 
 impl Logic for Top {
@@ -56,28 +44,18 @@ impl Logic for Top {
         self.button.pressed.next = !self.button_n.val();
         self.driver.power_request.next = self.button.is_on.val();
 
-        self.first_p.next = self.driver.legs.val().first_p;
-        self.second_p.next = self.driver.legs.val().second_p;
-        self.first_n.next = self.driver.legs.val().first_n;
-        self.second_n.next = self.driver.legs.val().second_n;
-        for pair in 0..PAIRS {
+        for pair in 0..self.p_pads.len() {
             self.p_pads[pair].clock.next = self.pll.clock.val();
             self.p_pads[pair].enabled.next = self.driver.pads_enabled.val();
-            self.p_pads[pair].first.next = self.first_p.val().get_bit(pair);
-            self.p_pads[pair].second.next = self.second_p.val().get_bit(pair);
+            self.p_pads[pair].first.next = self.driver.legs.val().first_p;
+            self.p_pads[pair].second.next = self.driver.legs.val().second_p;
             self.n_pads[pair].clock.next = self.pll.clock.val();
             self.n_pads[pair].enabled.next = self.driver.pads_enabled.val();
-            self.n_pads[pair].first.next = self.first_n.val().get_bit(pair);
-            self.n_pads[pair].second.next = self.second_n.val().get_bit(pair);
+            self.n_pads[pair].first.next = self.driver.legs.val().first_n;
+            self.n_pads[pair].second.next = self.driver.legs.val().second_n;
+            self.plus_legs[pair].next = self.p_pads[pair].pin.val();
+            self.minus_legs[pair].next = self.n_pads[pair].pin.val();
         }
-        self.lvds_clk_p.next = self.p_pads[0].pin.val();
-        self.lvds_clk_n.next = self.n_pads[0].pin.val();
-        self.lvds_d0_p.next = self.p_pads[1].pin.val();
-        self.lvds_d0_n.next = self.n_pads[1].pin.val();
-        self.lvds_d1_p.next = self.p_pads[2].pin.val();
-        self.lvds_d1_n.next = self.n_pads[2].pin.val();
-        self.lvds_d2_p.next = self.p_pads[3].pin.val();
-        self.lvds_d2_n.next = self.n_pads[3].pin.val();
         self.vdd_en.next = self.driver.vdd_en.val();
         self.vled_en.next = self.driver.vled_en.val();
         self.bl_pwm.next = self.driver.bl_pwm.val();
@@ -97,23 +75,24 @@ impl Logic for Top {
 
 pub fn verilog(
     plan: &Plan,
-    source: Box<dyn PixelSource>,
+    content: &dyn Content,
     pll: &PllSettings,
     pins: &PinMap,
 ) -> Result<String, DesignError> {
-    let pads = |cell: u8| pins.pairs.map(|pair| DdrPad::on_left_edge(pair.tile_row, cell));
+    let lanes = plan.lvds().lanes();
+    let pads = |cell: u8| {
+        lanes
+            .iter()
+            .map(|lane| DdrPad::on_left_edge(*lane, pins.pair(*lane).tile_row, cell))
+            .collect()
+    };
+    let legs = || lanes.iter().map(|_| Signal::default()).collect();
     let mut top = Box::new(Top {
         clk: Signal::default(),
         button_n: Signal::default(),
         led: Signal::default(),
-        lvds_clk_p: Signal::default(),
-        lvds_clk_n: Signal::default(),
-        lvds_d0_p: Signal::default(),
-        lvds_d0_n: Signal::default(),
-        lvds_d1_p: Signal::default(),
-        lvds_d1_n: Signal::default(),
-        lvds_d2_p: Signal::default(),
-        lvds_d2_n: Signal::default(),
+        plus_legs: legs(),
+        minus_legs: legs(),
         vdd_en: Signal::default(),
         vled_en: Signal::default(),
         bl_pwm: Signal::default(),
@@ -121,13 +100,16 @@ pub fn verilog(
         pll: Pll::new(*pll),
         pixel_buffer: ClockBuffer::default(),
         button: ToggleButton::default(),
-        driver: PanelDriver::new(plan, source)?,
+        driver: PanelDriver::new(plan, content)?,
         p_pads: pads(0),
         n_pads: pads(1),
-        first_p: Signal::default(),
-        second_p: Signal::default(),
-        first_n: Signal::default(),
-        second_n: Signal::default(),
     });
-    paneldrive_hdl::to_verilog(top.as_mut())
+    let mut verilog = paneldrive_hdl::to_verilog(top.as_mut())?;
+    for (index, lane) in lanes.iter().enumerate() {
+        for (field, leg) in [("plus_legs", 'p'), ("minus_legs", 'n')] {
+            verilog =
+                verilog.replace(&format!("{field}${index}"), &format!("{}_{leg}", lane.port()));
+        }
+    }
+    Ok(verilog)
 }

@@ -1,5 +1,6 @@
 //! Wrappers round the chip's primitives. They exist only as Verilog; the engine stands in for them.
 
+use paneldrive_spec::Lane;
 use rust_hdl::prelude::*;
 
 use super::PllSettings;
@@ -81,22 +82,25 @@ pub struct DdrPad {
     pub clock: Signal<In, Clock>,
     /// Acts at once, with or without the clock. While low the pin floats, with no pull-up.
     pub enabled: Signal<In, Bit>,
-    pub first: Signal<In, Bit>,
-    pub second: Signal<In, Bit>,
+    /// A bit for each lane, of which the pad takes its own.
+    pub first: Signal<In, Bits<10>>,
+    pub second: Signal<In, Bits<10>>,
     pub pin: Signal<Out, Bit>,
+    _lane: Lane,
     _register_site: String,
 }
 
 impl DdrPad {
     /// The pad takes `second` on the falling edge, so it needs one more register, with only half a
     /// clock to reach the pad. That register is fixed in logic cell `cell` of the next tile.
-    pub fn on_left_edge(tile_row: u8, cell: u8) -> Self {
+    pub fn on_left_edge(lane: Lane, tile_row: u8, cell: u8) -> Self {
         Self {
             clock: Signal::default(),
             enabled: Signal::default(),
             first: Signal::default(),
             second: Signal::default(),
             pin: Signal::default(),
+            _lane: lane,
             _register_site: format!("X1/Y{tile_row}/lc{cell}"),
         }
     }
@@ -110,12 +114,12 @@ impl Logic for DdrPad {
     }
 
     fn hdl(&self) -> Verilog {
-        let site = &self._register_site;
+        let (site, bit) = (&self._register_site, self._lane as usize);
         wrapper(format!(
             "wire held;
-(* keep, BEL = \"{site}\" *) SB_DFF hold (.C(clock), .D(second), .Q(held));
+(* keep, BEL = \"{site}\" *) SB_DFF hold (.C(clock), .D(second[{bit}]), .Q(held));
 SB_IO #(.PIN_TYPE(6'b100001), .PULLUP(1'b0)) pad (
-    .PACKAGE_PIN(pin), .OUTPUT_CLK(clock), .OUTPUT_ENABLE(enabled), .D_OUT_0(first), .D_OUT_1(held)
+    .PACKAGE_PIN(pin), .OUTPUT_CLK(clock), .OUTPUT_ENABLE(enabled), .D_OUT_0(first[{bit}]), .D_OUT_1(held)
 );"
         ))
     }

@@ -1,7 +1,7 @@
 //! The warnings and notes that go with a wiring diagram.
 
 use paneldrive_spec::units::Volts;
-use paneldrive_spec::{Limit, Panel, Row};
+use paneldrive_spec::{Basis, Limit, Lvds, Panel, Row};
 
 use super::{BOARD_VOLTS, PULL_DOWN};
 
@@ -35,6 +35,9 @@ pub fn warnings(panel: &Panel) -> Vec<String> {
             .to_owned(),
     }];
     warnings.push(format!("Fit every {PULL_DOWN} pull-down. Until the FPGA is configured its pins are pulled up, which would switch the panel on."));
+    if let Basis::Assumed(reason) = panel.link().basis() {
+        warnings.push(format!("The pairs are assumed: {reason}."));
+    }
     let mut check_level = |limit: Option<&Limit<Volts>>, name: &'static str, volts: f64| {
         if let Some(row) = limit.map(|limit| limit.row(name)).filter(|row| !row.allows(volts)) {
             warnings.push(format!("This circuit gives {volts} V for {name}, but the panel accepts {}. Change it before use.", row.range()));
@@ -46,11 +49,27 @@ pub fn warnings(panel: &Panel) -> Vec<String> {
     warnings
 }
 
-pub fn notes(panel: &Panel, board_advice: &[&str]) -> Vec<String> {
+pub fn notes(panel: &Panel, lvds: &Lvds, board_advice: &[&str]) -> Vec<String> {
     let mut notes = vec![format!(
         "Use 1 % resistors, mounted at the header. By calculation they give a {COMMON_MODE_VOLTS} V common mode and a {} mV swing.",
         (DIFFERENTIAL_VOLTS * 1e3).round()
     )];
+    if lvds.is_dual {
+        let odd_link = 1 + u8::from(lvds.are_links_swapped);
+        notes.push(format!("Link {odd_link} carries the leftmost pixel. Datasheets mostly call that link odd; this is inferred, and --swap-links changes it."));
+    }
+    for lane in lvds.lanes() {
+        if lvds.is_inverted(lane) {
+            notes.push(format!(
+                "Pair {lane} is wired with + and - crossed, and the design inverts it to match."
+            ));
+        }
+        if panel.connector().is_some_and(|connector| connector.pins.pair(lane).is_none()) {
+            notes.push(format!(
+                "The panel file gives no pins for {lane}, so take them from the datasheet."
+            ));
+        }
+    }
     let supply = panel.supply();
     let currents = [(&supply.current, "running"), (&supply.inrush_current, "at switch-on")];
     let currents = currents.map(|(limit, when)| {

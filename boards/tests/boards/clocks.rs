@@ -30,7 +30,7 @@ fn the_dividers_in_the_verilog_make_the_plans_clock_within_the_chips_limits() {
         let plan = Plan::new(&panel, Some(&board), &overrides).unwrap();
         assert_eq!(plan.mode().pixel_clock_hz, reached_hz);
 
-        let verilog = board.design(&plan, Pattern::Bars.source(plan.mode())).unwrap().verilog;
+        let verilog = board.design(&plan, &Pattern::Bars).unwrap().verilog;
         let detector_mhz = 100.0 / (parameter(&verilog, "DIVR") + 1.0);
         let vco_mhz = detector_mhz * (parameter(&verilog, "DIVF") + 1.0);
         let output_mhz = vco_mhz / parameter(&verilog, "DIVQ").exp2();
@@ -50,6 +50,6 @@ fn no_clock_lies_outside_the_plls_16_to_275_mhz() {
 #[test]
 fn a_plan_made_for_no_board_is_refused() {
     let plan = Plan::new(&Panel::find("b133ew01").unwrap(), None, &Overrides::default()).unwrap();
-    let design = Board::all()[0].design(&plan, Pattern::Bars.source(plan.mode()));
+    let design = Board::all()[0].design(&plan, &Pattern::Bars);
     assert_eq!(design, Err(TopError::ForeignPlan("Alchitry Cu V1")));
 }

@@ -32,15 +32,27 @@ fn the_constraints_folder_matches_the_pin_maps() {
 
 #[test]
 fn every_port_has_a_ball_of_its_own() {
-    for board in Board::all() {
-        let plan = Plan::new(&Panel::find("b133ew01").unwrap(), Some(board), &Overrides::default())
-            .unwrap();
-        let design = board.design(&plan, Pattern::Bars.source(plan.mode())).unwrap();
+    let links = [
+        ("'jeida-18'", 22),
+        ("'vesa-24'", 24),
+        ("'jeida-18'\nlinks = 2", 30),
+        ("'jeida-24'\nlinks = 2", 34),
+    ];
+    for (board, (link, ball_count)) in
+        Board::all().iter().flat_map(|board| links.map(|link| (board, link)))
+    {
+        let plan = Plan::new(
+            &edited("b133ew01", "\"jeida-18\"", link),
+            Some(board),
+            &Overrides::default(),
+        )
+        .unwrap();
+        let design = board.design(&plan, &Pattern::Bars).unwrap();
         let lines = design.constraints.lines().filter(|line| line.starts_with("set_io"));
         let placed: Vec<Vec<&str>> = lines
             .map(|line| line.split('#').next().unwrap().split_whitespace().rev().collect())
             .collect();
-        assert_eq!(placed.iter().map(|words| words[0]).collect::<BTreeSet<_>>().len(), 22);
+        assert_eq!(placed.iter().map(|words| words[0]).collect::<BTreeSet<_>>().len(), ball_count);
 
         let ports = design.verilog.split_once("module top(").unwrap().1.split_once(')').unwrap().0;
         let constrained: BTreeSet<&str> =
@@ -67,7 +79,7 @@ fn each_wire_runs_from_the_right_header_pin_to_the_right_connector_pin() {
         ("bl_en", ["B8 C9", "A63 A12"], "pin 36"),
     ];
     for (index, board) in Board::all().iter().enumerate() {
-        let wiring = Wiring::new(&Panel::find("b133xw04").unwrap(), board);
+        let wiring = Wiring::new(&Panel::find("b133xw04").unwrap(), board).unwrap();
         let wires = wiring.connections().into_iter().filter_map(|wire| {
             Some((wire.signal.as_str(), format!("{} {}", wire.from, wire.ball?), wire.pins_text()))
         });
@@ -85,9 +97,33 @@ fn each_wire_runs_from_the_right_header_pin_to_the_right_connector_pin() {
 }
 
 #[test]
+fn further_pairs_have_their_header_pins_and_a_crossed_pair_is_drawn_crossed() {
+    let panel = edited("b133xw04", "\"jeida-18\"", "'vesa-24'\nlinks = 2\ninverted_pairs = ['d0']");
+    // From Alchitry's tables: d3, then link 2's d0, d1, d2, clock and d3.
+    let expected = [
+        "A17 D3 A18 C3 A33 D4 A34 E4 A36 F4 A37 F3 A39 H4 A40 G4 A42 H1 A43 H3 A45 K3 A46 K4",
+        "A5 D3 A21 C3 B3 L1 B9 M1 B11 K3 B23 K4 A4 H3 A42 H1 B15 N1 B17 P1 A10 G3 A48 G1",
+    ];
+    for (board, expected) in Board::all().iter().zip(expected) {
+        let wiring = Wiring::new(&panel, board).unwrap();
+        let wires = wiring.connections();
+        let sites: Vec<String> = wires[8..20]
+            .iter()
+            .map(|wire| format!("{} {}", wire.from, wire.ball.unwrap()))
+            .collect();
+        assert_eq!(sites.join(" "), expected);
+        let ends = [0, 17].map(|index| {
+            format!("{} {} {}", wires[index].signal, wires[index].to, wires[index].pins_text())
+        });
+        assert_eq!(ends, ["lvds_d0_p link 1 RxIN0- pin 8", "lvds2_clk_n link 2 RxCLKIN- "]);
+        assert!(wiring.notes().concat().contains("no pins for link2_d3"));
+    }
+}
+
+#[test]
 fn the_diagram_is_well_formed_and_has_every_part_and_the_inverter_warning() {
     let panel = edited("b133ew01", "\"B133EW01 V2\"", "\"</text><script>&\\u0007\\n\"");
-    let svg = Wiring::new(&panel, &Board::all()[0]).to_svg();
+    let svg = Wiring::new(&panel, &Board::all()[0]).unwrap().to_svg();
     let document = roxmltree::Document::parse(&svg).unwrap();
     let labels: Vec<&str> = document
         .descendants()
@@ -108,7 +144,7 @@ fn a_name_cannot_leave_its_verilog_comment() {
     let panel = edited("b133ew01", "\"B133EW01 V2\"", "\"x\\nmodule evil;\\r\"");
     let board = Board::all()[0];
     let plan = Plan::new(&panel, Some(&board), &Overrides::default()).unwrap();
-    let verilog = board.design(&plan, Pattern::Bars.source(plan.mode())).unwrap().verilog;
+    let verilog = board.design(&plan, &Pattern::Bars).unwrap().verilog;
     assert!(
         verilog
             .split(['\n', '\r'])
@@ -122,6 +158,7 @@ fn a_panel_that_the_circuit_does_not_suit_is_not_wired_as_if_it_did() {
     let board = Board::all()[0];
     let is_vdd_outside = |panel: &Panel| {
         Wiring::new(panel, &board)
+            .unwrap()
             .connections()
             .iter()
             .any(|wire| wire.to == "VDD" && wire.is_from_outside)
@@ -133,7 +170,7 @@ fn a_panel_that_the_circuit_does_not_suit_is_not_wired_as_if_it_did() {
         assert!(is_vdd_outside(&edited("b133ew01", volts, doubtful)));
     }
 
-    let warnings = |panel: &Panel| Wiring::new(panel, &board).warnings().concat();
+    let warnings = |panel: &Panel| Wiring::new(panel, &board).unwrap().warnings().concat();
     assert!(!warnings(&Panel::find("b133ew01").unwrap()).contains("common mode"));
     assert!(
         warnings(&edited("b133ew01", "max = \"1.5 V\"", "max = \"1.2 V\"")).contains("common mode")

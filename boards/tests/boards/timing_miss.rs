@@ -49,7 +49,7 @@ fn a_missed_constraint_fails_the_build_and_leaves_no_bitstream() {
     let mut folder = OutputFolder::open(root.path()).unwrap();
     folder.write("top.bin", b"an older build").unwrap();
 
-    let design = board.design(&plan, Box::new(TooDeep::default())).unwrap();
+    let design = board.design(&plan, &TooDeep::default).unwrap();
     let error = design.build(&mut folder, |_| {}).unwrap_err();
     assert!(error.to_string().contains("pixel_clock reaches"), "{error}");
     let BuildError::TimingMissed { log, .. } = error else { panic!("{error}") };

@@ -1,7 +1,7 @@
 //! `build`.
 
 use paneldrive_boards::{BuildError, OutputFolder, Wiring};
-use paneldrive_spec::{Panel, Plan, Text};
+use paneldrive_spec::{Plan, Text};
 use paneldrive_tools::{Tool, install_builders};
 
 use super::folders::{default_folder, in_folder, say_written};
@@ -14,8 +14,8 @@ use crate::output::Output;
 use crate::progress;
 
 pub fn run(arguments: &BuildArguments, output: &mut Output) -> Result<(), Failure> {
-    let (board, name_or_path) = (&arguments.board, &arguments.plan.panel);
-    let panel = Panel::find(name_or_path);
+    let (board, name_or_path) = (&arguments.board, &arguments.plan.panel.name_or_path);
+    let panel = arguments.plan.panel.open();
     let path = arguments
         .out
         .clone()
@@ -57,7 +57,7 @@ fn make_bitstream(
     output: &mut Output,
 ) -> Result<Vec<u8>, Failure> {
     let board = &arguments.board;
-    folder.write(DIAGRAM, Wiring::new(plan.panel(), board).to_svg().as_bytes())?;
+    folder.write(DIAGRAM, Wiring::new(plan.panel(), board)?.to_svg().as_bytes())?;
     if arguments.install_tools {
         install_builders(progress::spinner("looking for the tools"))?;
     }
@@ -65,7 +65,7 @@ fn make_bitstream(
     if !arguments.no_sim {
         simulate(plan, &arguments.simulation, results, folder, output)?;
     }
-    let design = board.design(plan, arguments.simulation.pattern.source(plan.mode()))?;
+    let design = board.design(plan, &arguments.simulation.pattern)?;
     let built = design.build(folder, progress::spinner("building")).inspect_err(|error| {
         if let BuildError::TimingMissed { fit, .. } = error {
             results.fit = Some(fit.as_ref().clone());

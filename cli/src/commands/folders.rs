@@ -1,5 +1,7 @@
 //! Choosing and opening the output folder.
 
+use std::fs::File;
+use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use paneldrive_boards::{Board, OutputFolder};
@@ -12,7 +14,12 @@ use crate::output::{Output, tell};
 pub fn default_folder(name_or_path: &Path, panel: Option<&Panel>, suffix: &str) -> PathBuf {
     let name = match panel.filter(|panel| Panel::built_in().contains(panel)) {
         Some(built_in) => built_in.short_name(),
-        None => name_or_path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+        None if name_or_path == Path::new("-") => "stdin".to_owned(),
+        None => name_or_path
+            .file_stem()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .replace(char::is_control, "_"),
     };
     Path::new("out").join(format!("{name}-{suffix}"))
 }
@@ -52,6 +59,26 @@ pub fn refuse_anothers_bitstream(
         }
         _ => Ok(()),
     }
+}
+
+/// Whole or not at all, and never over another file.
+pub fn write_new_file(path: &Path, text: &str) -> Result<(), Failure> {
+    let write = || {
+        let folder =
+            path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
+        std::fs::create_dir_all(folder)?;
+        let mut file = tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?;
+        file.write_all(text.as_bytes())?;
+        file.persist_noclobber(path).map(drop).map_err(|failure| failure.error)
+    };
+    paneldrive_tools::interrupt::postponed(write).map_err(|cause| {
+        let fix = if cause.kind() == ErrorKind::AlreadyExists {
+            "give a new name, or delete it first"
+        } else {
+            "give a place that you can write"
+        };
+        Failure::new(Status::BadInput, format!("cannot write {}: {cause}\n  {fix}", path.display()))
+    })
 }
 
 pub fn say_written(output: &mut Output, folder: &OutputFolder, names: &str) {

@@ -2,8 +2,8 @@
 
 use paneldrive_boards::{Board, Fit, OutputFolder};
 use paneldrive_hdl::Pattern;
-use paneldrive_sim::{Page, Report, VirtualPanel, expected_picture};
-use paneldrive_spec::{Panel, Plan};
+use paneldrive_sim::{Mismatch, Page, Report, VirtualPanel, expected_picture};
+use paneldrive_spec::{Lvds, Panel, Plan};
 use serde_json::{Value, json};
 
 use crate::failure::{Failure, Status};
@@ -28,6 +28,7 @@ pub fn remove_earlier(folder: &mut OutputFolder) -> Result<(), Failure> {
 pub struct Results<'a> {
     panel: &'a Panel,
     pattern: Pattern,
+    mismatches: Vec<Mismatch>,
     summary: Vec<String>,
     /// The start of `report.json`.
     subject: Value,
@@ -45,6 +46,7 @@ impl<'a> Results<'a> {
         details: &Value,
         output: &mut Output,
     ) -> Self {
+        summary.push(format!("Link: {}", panel.link()));
         summary.push(format!("Pattern: {pattern}"));
         output.line(panel.name());
         summary.iter().for_each(|line| output.line(line));
@@ -54,9 +56,11 @@ impl<'a> Results<'a> {
             "panel": panel.name(),
             "board": board.map(Board::name),
             "pattern": pattern.to_string(),
+            "link": panel.link(),
+            "warnings": panel.warnings(),
         });
         merge(&mut subject, details);
-        Self { panel, pattern, summary, subject, report: None, fit: None }
+        Self { panel, pattern, mismatches: Vec::new(), summary, subject, report: None, fit: None }
     }
 
     pub fn of_plan(
@@ -69,9 +73,20 @@ impl<'a> Results<'a> {
         Ok(Self::begin(plan.panel(), board, pattern, plan_summary(plan, board)?, &details, output))
     }
 
+    pub fn set_mismatches(&mut self, mismatches: &[Mismatch], lvds: &Lvds, output: &mut Output) {
+        for mismatch in mismatches {
+            let line =
+                format!("Mismatch, on purpose: {}. {}", mismatch.cause(), mismatch.fix(lvds));
+            output.line(&line);
+            self.summary.push(line);
+        }
+        self.subject["mismatches"] = mismatches.iter().map(Mismatch::to_string).collect();
+        self.mismatches = mismatches.to_vec();
+    }
+
     /// A virtual panel that expects the pattern.
     pub fn screen(&self) -> VirtualPanel {
-        let mut screen = VirtualPanel::new(self.panel);
+        let mut screen = VirtualPanel::mismatched(self.panel, &self.mismatches);
         screen.expect(expected_picture(self.pattern, self.panel));
         screen
     }

@@ -2,13 +2,13 @@
 
 use paneldrive_boards::Board;
 use paneldrive_sim::Table;
-use paneldrive_spec::{Margin, Panel, Row, units};
+use paneldrive_spec::{Margin, Overrides, Plan, Row, units};
 use serde_json::json;
 
 use crate::arguments::PlanArguments;
 use crate::failure::Failure;
 use crate::output::Output;
-use crate::tables::{cell, plan_summary};
+use crate::tables::{cell, mode_summary, plan_summary};
 
 fn limit_cells(row: &Row) -> [String; 6] {
     let name = format!("{}{}", row.name, row.basis.tag());
@@ -27,10 +27,33 @@ pub fn run(
     board: Option<Board>,
     output: &mut Output,
 ) -> Result<(), Failure> {
-    let panel = Panel::find(&arguments.panel)?;
-    let plan = arguments.plan(&panel, board.as_ref())?;
+    let panel = arguments.panel.open()?;
+    let plan = arguments.plan(&panel, board.as_ref());
+    // With nothing asked of it, a description is shown as it is, even if the design must change it or cannot drive it.
+    let plan = if board.is_none() && arguments.overrides() == Overrides::default() {
+        plan.ok().filter(|plan| *plan.mode() == panel.own_mode())
+    } else {
+        Some(plan?)
+    };
+    let plan = plan.as_ref();
+    let (mode, source) = plan.map_or((panel.own_mode(), panel.default_mode()), |plan| {
+        (*plan.mode(), plan.mode_source())
+    });
+    let margins =
+        plan.map_or_else(|| panel.timing().margins(&mode), |plan| plan.margins().to_vec());
+
     output.line(panel.name());
-    plan_summary(&plan, board.as_ref())?.into_iter().for_each(|line| output.line(line));
+    let summary = plan.map_or_else(
+        || Ok(mode_summary(&mode, source)),
+        |plan| plan_summary(plan, board.as_ref()),
+    )?;
+    summary.into_iter().for_each(|line| output.line(line));
+    output.line(format_args!("Link: {}", panel.link()));
+    for (other, other_mode) in
+        panel.modes().into_iter().filter(|(_, other)| *other != panel.own_mode() && *other != mode)
+    {
+        output.line(format_args!("--mode {other}: {other_mode}"));
+    }
 
     let margin_cells = |margin: &Margin| {
         let [symbol, name, min, typ, max, unit] = limit_cells(&margin.row);
@@ -46,26 +69,51 @@ pub fn run(
         ]
     };
     let header = ["symbol", "row", "min", "typ", "max", "unit", "planned", "margin"];
-    output.section(&Table::new(header, plan.margins().iter().map(margin_cells)));
+    output.section(&Table::new(header, margins.iter().map(margin_cells)));
     let electrical = panel.electrical_rows();
     output.section(&Table::new(
         ["symbol", "for your circuit", "min", "typ", "max", "unit"],
         electrical.iter().map(limit_cells),
     ));
-    let basis_notes =
-        Row::basis_notes(plan.margins().iter().map(|margin| &margin.row).chain(&electrical));
+    let mut link = Row::new("link", "", None, None);
+    link.basis = panel.link().basis();
+    let rows = margins.iter().map(|margin| &margin.row).chain(&electrical);
+    let basis_notes = Row::basis_notes([&link].into_iter().chain(rows));
     output.notes(basis_notes.into_iter().chain(panel.notes().iter().map(ToString::to_string)));
 
+    let on_boards: Vec<_> = Board::all()
+        .iter()
+        .map(|board| (board.name(), arguments.plan(&panel, Some(board))))
+        .collect();
+    if board.is_none() {
+        output.notes(on_boards.iter().map(|(name, plan)| match plan {
+            Ok(plan) => format!("{name} drives it: {}. {}", plan.mode(), plan.notes().join(" ")),
+            Err(error) => {
+                format!("{name} cannot drive it: {}", error.to_string().replace("\n ", ";"))
+            }
+        }));
+    }
+    let boards: Vec<_> =
+        on_boards.iter().filter(|(_, plan)| plan.is_ok()).map(|(name, _)| name).collect();
+    let refusals = on_boards.iter().filter_map(|(name, plan)| {
+        Some(json!({ "board": name, "cause": plan.as_ref().err()?.to_string() }))
+    });
+    let modes =
+        panel.modes().into_iter().map(|(source, mode)| json!({ "source": source, "mode": mode }));
     output.set_json(json!({
         "panel": panel.name(),
         "board": board.map(|board| board.name()),
-        "mode": plan.mode(),
-        "mode_source": plan.mode_source(),
-        "frame_rate_hz": units::round(plan.mode().frame_rate_hz()),
-        "delays": plan.delays(),
-        "pwm": plan.pwm(),
-        "margins": plan.margins(),
-        "notes": plan.notes(),
+        "mode": mode,
+        "mode_source": source,
+        "frame_rate_hz": units::round(mode.frame_rate_hz()),
+        "delays": plan.map(Plan::delays),
+        "pwm": plan.and_then(Plan::pwm),
+        "margins": margins,
+        "notes": plan.map_or(&[][..], Plan::notes),
+        "warnings": panel.warnings(),
+        "modes": modes.collect::<Vec<_>>(),
+        "boards": boards,
+        "refusals": refusals.collect::<Vec<_>>(),
         "datasheet": panel,
     }));
     Ok(())

@@ -19,6 +19,7 @@ pub fn run(arguments: &VerifyArguments, output: &mut Output) -> Result<(), Failu
     let built = OutputFolder::open(&arguments.folder)?;
     // The build's record says only what the file is meant to be. The file has to show that it is.
     let (panel, board, pattern) = claim(arguments, built.target())?;
+    panel.drivable_link()?;
     let unpacked =
         progress::while_doing("reading the bitstream back", || unpack(&arguments.folder, board))?;
     let mut engine = progress::while_doing("Verilator: compiling", || {
@@ -65,9 +66,10 @@ fn claim(
         )
     };
     let panel = match (&arguments.panel, target) {
-        (Some(name), _) => Panel::find(name)?,
+        (Some(name), _) => arguments.reading.open(name)?,
         (None, Some(target)) => {
-            Panel::from_toml(&target.panel_toml, &format!("the panel recorded in {folder}"))?
+            let origin = format!("the panel recorded in {folder}");
+            Panel::from_bytes(target.panel_toml.as_bytes(), &origin, &arguments.reading.options()?)?
         }
         (None, None) => {
             return Err(unusable(

@@ -1,13 +1,14 @@
 //! `wiring`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use paneldrive_boards::{Board, Connection, Wiring};
 use paneldrive_sim::Table;
-use paneldrive_spec::{BoardLimits, Panel};
+use paneldrive_spec::BoardLimits;
 use serde_json::json;
 
 use super::folders::{default_folder, in_folder, refuse_anothers_bitstream, say_written};
+use crate::arguments::PanelArguments;
 use crate::failure::Failure;
 use crate::output::Output;
 use crate::tables::cell;
@@ -15,13 +16,13 @@ use crate::tables::cell;
 pub const DIAGRAM: &str = "wiring.svg";
 
 pub fn run(
-    name_or_path: &Path,
+    arguments: &PanelArguments,
     board: Board,
     out: Option<PathBuf>,
     output: &mut Output,
 ) -> Result<(), Failure> {
-    let panel = Panel::find(name_or_path)?;
-    let wiring = Wiring::new(&panel, &board);
+    let panel = arguments.open()?;
+    let wiring = Wiring::new(&panel, &board)?;
     let cells = |wire: &Connection| {
         [
             wire.signal.clone(),
@@ -41,7 +42,7 @@ pub fn run(
     output.notes(wiring.notes());
 
     in_folder(
-        &out.unwrap_or_else(|| default_folder(name_or_path, Some(&panel), board.name())),
+        &out.unwrap_or_else(|| default_folder(&arguments.name_or_path, Some(&panel), board.name())),
         |folder| {
             refuse_anothers_bitstream(folder, &panel, Some(&board))?;
             let diagram = folder.write(DIAGRAM, wiring.to_svg().as_bytes())?;

@@ -54,7 +54,9 @@ fn every_panel_builds_for_the_cu_v2() {
 #[ignore = "needs Yosys, nextpnr and icepack"]
 fn every_pattern_closes_timing_at_the_fastest_clock() {
     let sandbox = Sandbox::new();
-    for pattern in ["grey-ramp", "rgb-ramp", "checkerboard", "grid", "moving", "black"] {
+    for pattern in
+        ["grey-ramp", "rgb-ramp", "checkerboard", "grid", "moving", "black", "diagnose --dither"]
+    {
         assert_closes_timing(&build(
             &sandbox,
             &format!(

@@ -146,6 +146,8 @@ fn every_command_has_an_example_and_a_completion() {
         "verify",
         "flash",
         "wiring",
+        "import",
+        "troubleshoot",
         "doctor",
         "completions",
     ] {

@@ -2,6 +2,7 @@
 
 mod builds;
 mod commands;
+mod descriptions;
 #[cfg(unix)]
 mod outside_tools;
 #[cfg(target_os = "linux")]

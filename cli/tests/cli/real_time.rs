@@ -3,8 +3,8 @@
 use std::fs;
 use std::time::Duration;
 
-use paneldrive_sim::{Lane, Pair, Pins, Pll, VerilatorEngine, VirtualPanel};
-use paneldrive_spec::Panel;
+use paneldrive_sim::{Pair, Pins, Pll, VerilatorEngine, VirtualPanel};
+use paneldrive_spec::{Lane, Panel};
 use paneldrive_tools::Tool;
 use serde_json::Value;
 
@@ -33,6 +33,8 @@ fn assert_passes_in_real_time(report: &Value, level: &str, least_frames: u64) {
 
 fn builds_and_verifies(panel: &str, board: &str, pattern: &str) {
     let sandbox = Sandbox::new();
+    fs::write(sandbox.path("full-hd.conf"), crate::descriptions::FULL_HD).unwrap();
+    fs::write(sandbox.path("wsvga.dts"), include_str!("wsvga.dts")).unwrap();
     let built = sandbox.json_with_tools(
         &format!("build {panel} --board {board} --pattern {pattern} --no-sim --out my"),
         0,
@@ -61,6 +63,35 @@ fn a_ccfl_panels_bitstream_passes() {
 #[ignore = "needs the build tools and Verilator, and takes minutes"]
 fn an_led_panels_bitstream_passes() {
     builds_and_verifies("b133xw04", "alchitry-cu-v2", "rgb-ramp");
+}
+
+#[test]
+#[ignore = "needs the build tools and Verilator, and takes minutes"]
+fn a_dual_link_modelines_bitstream_passes() {
+    builds_and_verifies("full-hd.conf", "alchitry-cu", "diagnose");
+}
+
+#[test]
+#[ignore = "needs the build tools and Verilator, and takes minutes"]
+fn a_vesa_24_device_trees_bitstream_passes() {
+    builds_and_verifies("wsvga.dts", "alchitry-cu-v2", "rgb-ramp");
+}
+
+#[test]
+#[ignore = "needs the build tools and Verilator"]
+fn all_ten_pairs_and_every_link_option_reach_both_boards_pins() {
+    let sandbox = Sandbox::new();
+    sandbox.write_small_panel_with("typ = 81", "typ = 82");
+    for flags in [
+        "--board alchitry-cu --mapping vesa-24 --data-mirror --invert clock,d3",
+        "--board alchitry-cu-v2 --mapping jeida-24 --swap-links --invert link2_d0",
+    ] {
+        sandbox.json_with_tools(
+            &format!("build small.toml --links 2 {flags} --pattern diagnose --no-sim --out my"),
+            0,
+        );
+        assert_passes_in_real_time(&sandbox.json_with_tools("verify my", 0), "bitstream", 100);
+    }
 }
 
 #[test]

@@ -1,8 +1,9 @@
 //! The bit clock's domain: the 7:1 serializer, and the pixel clock that feeds it.
 
+use paneldrive_spec::Lvds;
 use rust_hdl::prelude::*;
 
-use super::{Legs, SLOTS};
+use super::{Legs, SLOTS, mask};
 
 /// A twisted ring with one state cut out. From a to d it runs 1000, 1100, 1110 for one pixel and
 /// 1111, 0111, 0011, 0001 for the next. Every other value leads into that cycle, so a clock glitch
@@ -17,7 +18,7 @@ struct Phase {
 
 /// Runs at 3.5 times the pixel rate and sends two pixels in seven clocks. The first leaves one slot
 /// over, so the second goes out half a clock late, straddling the shifts.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock)]
 pub struct Serializer {
     pub clock: Signal<In, Clock>,
     /// From the pixel clock's domain. Slot 0 goes out first.
@@ -40,6 +41,30 @@ pub struct Serializer {
     first: Signal<Local, Bits<10>>,
     second: Signal<Local, Bits<10>>,
     live_pairs: Signal<Local, Bits<10>>,
+    used_pairs: Constant<Bits<10>>,
+}
+
+impl Serializer {
+    pub fn new(lvds: &Lvds) -> Self {
+        Self {
+            clock: Default::default(),
+            slots: Default::default(),
+            link_on: Default::default(),
+            pixel_clock: Default::default(),
+            legs: Default::default(),
+            phase: Default::default(),
+            load: Default::default(),
+            divided: Default::default(),
+            is_on: Default::default(),
+            shifter: Default::default(),
+            left_over: Default::default(),
+            sent: Default::default(),
+            first: Default::default(),
+            second: Default::default(),
+            live_pairs: Default::default(),
+            used_pairs: mask(lvds.lanes()),
+        }
+    }
 }
 
 impl Logic for Serializer {
@@ -84,7 +109,7 @@ impl Logic for Serializer {
         // As a mask, because an `if` would become a reset net.
         self.live_pairs.next = 0.into();
         if self.is_on.q.val() {
-            self.live_pairs.next = 0b1111.into();
+            self.live_pairs.next = self.used_pairs.val();
         }
         self.sent.d.next.first_p = self.live_pairs.val() & self.first.val();
         self.sent.d.next.second_p = self.live_pairs.val() & self.second.val();
@@ -101,7 +126,8 @@ mod tests {
 
     #[test]
     fn slots_go_out_in_order_on_opposite_legs_and_all_are_low_while_the_link_is_off() {
-        let (mut serializer, mut rng) = (Serializer::default(), fastrand::Rng::with_seed(1));
+        let (mut serializer, mut rng) =
+            (Serializer::new(&Lvds::default()), fastrand::Rng::with_seed(1));
         let (mut given, mut sent) = (Vec::new(), Vec::new());
         for clock in 0..120 {
             cycle(&mut serializer, |block| &mut block.clock);
@@ -125,7 +151,7 @@ mod tests {
     #[test]
     fn the_pixel_clock_recovers_from_any_phase() {
         for start in 0..16u8 {
-            let mut serializer = Serializer::default();
+            let mut serializer = Serializer::new(&Lvds::default());
             let [a, b, c, d] = [8, 4, 2, 1].map(|bit| start & bit != 0);
             serializer.phase.q.next = Phase { a, b, c, d };
             let mut pixel_clock = || {

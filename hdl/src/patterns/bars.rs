@@ -15,8 +15,8 @@ pub struct Bars {
 pixel_source!(Bars);
 
 impl Bars {
-    pub fn new(width_px: u32) -> Self {
-        Self { port: PixelPort::default(), sweep: Sweep::new(width_px) }
+    pub fn new(sweep: Sweep) -> Self {
+        Self { port: PixelPort::default(), sweep }
     }
 }
 

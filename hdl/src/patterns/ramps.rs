@@ -18,14 +18,14 @@ pub struct Ramps {
 pixel_source!(Ramps);
 
 impl Ramps {
-    pub fn grey(width_px: u32) -> Self {
-        Self { is_grey: Constant::new(true), ..Self::rgb(width_px, 0) }
+    pub fn grey(sweep: Sweep) -> Self {
+        Self { is_grey: Constant::new(true), ..Self::rgb(sweep, 0) }
     }
 
-    pub fn rgb(width_px: u32, height_px: u32) -> Self {
+    pub fn rgb(sweep: Sweep, height_px: u32) -> Self {
         Self {
             port: PixelPort::default(),
-            sweep: Sweep::new(width_px),
+            sweep,
             is_grey: Constant::new(false),
             first_green_row: Constant::new(height_px.div_ceil(3).to_bits()),
             first_blue_row: Constant::new((2 * height_px).div_ceil(3).to_bits()),

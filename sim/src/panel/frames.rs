@@ -4,7 +4,16 @@ use super::Spread;
 use super::receiver::Word;
 use crate::Picture;
 
-type ColourAt = Box<dyn Fn(u32, u32, u32) -> [u8; 3] + Send>;
+/// A scrambled DE makes thousands of scraps of a frame, and by this many the rows have long failed.
+const MOST_SCRAPS_COMPARED: u64 = 8;
+/// What dithering adds to a level, by row and column.
+const DITHER: [[u8; 2]; 2] = [[0, 2], [3, 1]];
+
+pub struct Expected {
+    pub colour_at: Box<dyn Fn(u32, u32, u32) -> [u8; 3] + Send>,
+    pub colour_bits: u32,
+    pub is_dithered: bool,
+}
 
 /// Everything measured about the video so far, over all its runs.
 #[derive(Default)]
@@ -26,12 +35,13 @@ pub struct Measured {
 }
 
 pub struct Frames {
-    pub expected: Option<ColourAt>,
+    pub expected: Option<Expected>,
     pub measured: Measured,
     /// The latest line's length.
     pub line_fs: Option<u64>,
     pub whole_frames: u64,
     pub last_picture: Option<Picture>,
+    scraps: u64,
     picture: Picture,
     run: Run,
 }
@@ -66,6 +76,7 @@ impl Frames {
             line_fs: None,
             whole_frames: 0,
             last_picture: None,
+            scraps: 0,
             picture: Picture::black(width_px, height_px),
             run: Run::default(),
         }
@@ -84,8 +95,11 @@ impl Frames {
             _ => {}
         }
         if let Some(start) = self.run.line_start.filter(|_| word.de) {
-            let colour = word.rgb.map(|six_bits| (six_bits << 2) | (six_bits >> 4));
-            self.picture.set(self.run.now.clock - start.clock, self.run.lines_in_frame - 1, colour);
+            self.picture.set(
+                self.run.now.clock - start.clock,
+                self.run.lines_in_frame - 1,
+                word.rgb,
+            );
         }
     }
 
@@ -143,30 +157,36 @@ impl Frames {
     fn end_picture(&mut self) {
         let lines = std::mem::take(&mut self.run.lines_in_frame);
         self.measured.v_active_lines.add(lines as f64);
-        self.compare_picture();
-        self.run.frame_number = self.run.frame_number.wrapping_add(1);
+        let is_whole = lines == u64::from(self.picture.height_px());
+        let frame = self.run.frame_number;
+        self.run.frame_number = frame.wrapping_add(1);
+        self.scraps += u64::from(!is_whole);
+        if !is_whole && self.scraps > MOST_SCRAPS_COMPARED {
+            return;
+        }
+        self.compare_picture(frame);
 
         let black = Picture::black(self.picture.width_px(), self.picture.height_px());
         let picture = std::mem::replace(&mut self.picture, black);
-        let is_whole = lines == u64::from(picture.height_px());
         if is_whole || self.whole_frames == 0 {
             self.last_picture = Some(picture);
         }
         self.whole_frames += u64::from(is_whole);
     }
 
-    fn compare_picture(&mut self) {
-        let Some(colour_at) = &self.expected else { return };
-        let frame = self.run.frame_number;
+    fn compare_picture(&mut self, frame: u32) {
+        let Some(Expected { colour_at, colour_bits, is_dithered }) = &self.expected else { return };
         let mut wrong_pixels = 0;
         for (y, row) in (0..).zip(self.picture.pixels().chunks(self.picture.width_px() as usize)) {
             for (x, shown) in (0..).zip(row) {
+                let added = if *is_dithered { DITHER[y as usize % 2][x as usize % 2] } else { 0 };
+                let wanted = colour_at(x, y, frame).map(|level| level.saturating_add(added));
                 let [got, wanted] =
-                    [*shown, colour_at(x, y, frame)].map(|colour| colour.map(|level| level >> 2));
+                    [*shown, wanted].map(|colour| colour.map(|level| level >> (8 - colour_bits)));
                 if got != wanted {
                     wrong_pixels += 1;
                     self.measured.first_wrong_pixel.get_or_insert_with(|| {
-                        format!("first at ({x}, {y}) in frame {frame}: {got:?} for {wanted:?}, in six bits a colour")
+                        format!("first at ({x}, {y}) in frame {frame}: {got:?} for {wanted:?}, in {colour_bits} bits a colour")
                     });
                 }
             }

@@ -1,9 +1,11 @@
 //! An FPD-Link receiver. Like a real one, it cuts each period of the clock pair into seven and
 //! samples the middle of each part.
 
+use paneldrive_spec::{Lane, Lvds, Mapping};
+
+use self::Bit::{B, De, G, Hs, R, Spare, Vs};
 use super::Spread;
-use crate::Lane;
-use crate::pins::{LANES, Legs};
+use crate::pins::Legs;
 
 const SLOTS: usize = 7;
 /// A word starts this many slots after the clock pair rises.
@@ -12,27 +14,33 @@ const CLOCK_HIGH_SLOTS: usize = 4;
 /// More changes than this with no clock edge mean that the clock pair is dead.
 const MOST_CHANGES: usize = 16 * SLOTS;
 
+/// Colour bits are numbered as in a byte, so six bits are 2 to 7.
 #[derive(Clone, Copy)]
 enum Bit {
-    Red(u8),
-    Green(u8),
-    Blue(u8),
+    R(u8),
+    G(u8),
+    B(u8),
     Hs,
     Vs,
     De,
+    Spare,
 }
 
-/// What each slot of each data pair carries.
-const JEIDA_18: [(Lane, [Bit; SLOTS]); 3] = {
-    use Bit::{Blue, De, Green, Hs, Red, Vs};
-    [
-        (Lane::D0, [Green(0), Red(5), Red(4), Red(3), Red(2), Red(1), Red(0)]),
-        (Lane::D1, [Blue(1), Blue(0), Green(5), Green(4), Green(3), Green(2), Green(1)]),
-        (Lane::D2, [De, Vs, Hs, Blue(5), Blue(4), Blue(3), Blue(2)]),
-    ]
-};
+/// What each slot of each data pair carries. The first three pairs of jeida-24 are jeida-18.
+const JEIDA: [[Bit; SLOTS]; 4] = [
+    [G(2), R(7), R(6), R(5), R(4), R(3), R(2)],
+    [B(3), B(2), G(7), G(6), G(5), G(4), G(3)],
+    [De, Vs, Hs, B(7), B(6), B(5), B(4)],
+    [Spare, B(1), B(0), G(1), G(0), R(1), R(0)],
+];
+const VESA: [[Bit; SLOTS]; 4] = [
+    [G(0), R(5), R(4), R(3), R(2), R(1), R(0)],
+    [B(1), B(0), G(5), G(4), G(3), G(2), G(1)],
+    [De, Vs, Hs, B(5), B(4), B(3), B(2)],
+    [Spare, B(7), B(6), G(7), G(6), R(7), R(6)],
+];
 
-/// One pixel clock's worth of signals. Colours have six bits.
+/// One pixel's worth of signals. Six-bit colours are widened so that white stays white.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Word {
     pub rgb: [u8; 3],
@@ -41,8 +49,11 @@ pub struct Word {
     pub de: bool,
 }
 
+/// For one link, whose pairs it takes in the first link's places.
 #[derive(Default)]
 pub struct Receiver {
+    mapping: Mapping,
+    is_mirrored: bool,
     pub period_fs: Spread,
     /// Periods with the wrong shape, or half a slot longer or shorter than the one before.
     pub bad_clock_periods: u64,
@@ -64,6 +75,10 @@ struct Period {
 }
 
 impl Receiver {
+    pub fn new(lvds: &Lvds) -> Self {
+        Self { mapping: lvds.mapping, is_mirrored: lvds.is_mirrored, ..Self::default() }
+    }
+
     pub fn lose_lock(&mut self) {
         self.is_clock_high = false;
         self.rising_edges = 0;
@@ -110,27 +125,44 @@ impl Receiver {
             period.length_fs.abs_diff(length_fs) * 2 * SLOTS as u64 > length_fs
         });
         self.bad_clock_periods += u64::from(!has_shape || has_slipped);
-        let is_unpaired =
-            |legs: &&Legs| LANES.iter().any(|lane| legs.pair(*lane).p == legs.pair(*lane).n);
+        let pairs = if self.mapping == Mapping::Jeida18 { 0b1111 } else { 0b1_1111 };
+        let is_unpaired = |legs: &&Legs| (legs.p ^ legs.n) & pairs != pairs;
         self.unpaired_slots += samples.iter().filter(is_unpaired).count() as u64;
 
         let both = [previous?.samples, samples];
-        Some(decode(&both.as_flattened()[WORD_OFFSET_SLOTS..][..SLOTS]))
+        let mut levels: [u16; SLOTS] = std::array::from_fn(|slot| {
+            let legs = both.as_flattened()[WORD_OFFSET_SLOTS + slot];
+            legs.p & !legs.n
+        });
+        if self.is_mirrored {
+            levels.reverse();
+        }
+        // Each arm has a fixed table, which the compiler unrolls.
+        Some(match self.mapping {
+            Mapping::Jeida18 => {
+                let word = decode(&JEIDA[..3], levels);
+                Word { rgb: word.rgb.map(|level| level | level >> 6), ..word }
+            }
+            Mapping::Jeida24 => decode(&JEIDA, levels),
+            _ => decode(&VESA, levels),
+        })
     }
 }
 
-fn decode(slots: &[Legs]) -> Word {
+#[inline(always)]
+fn decode(table: &[[Bit; SLOTS]], slots: [u16; SLOTS]) -> Word {
     let mut word = Word::default();
-    for (lane, bits) in JEIDA_18 {
-        for (legs, bit) in slots.iter().zip(bits) {
-            let level = legs.pair(lane).p;
-            match bit {
-                Bit::Red(place) => word.rgb[0] |= u8::from(level) << place,
-                Bit::Green(place) => word.rgb[1] |= u8::from(level) << place,
-                Bit::Blue(place) => word.rgb[2] |= u8::from(level) << place,
-                Bit::Hs => word.hs = level,
-                Bit::Vs => word.vs = level,
-                Bit::De => word.de = level,
+    for (pair, bits) in (1..).zip(table) {
+        for (levels, bit) in slots.iter().zip(bits) {
+            let level = levels >> pair & 1 == 1;
+            match *bit {
+                R(place) => word.rgb[0] |= u8::from(level) << place,
+                G(place) => word.rgb[1] |= u8::from(level) << place,
+                B(place) => word.rgb[2] |= u8::from(level) << place,
+                Hs => word.hs = level,
+                Vs => word.vs = level,
+                De => word.de = level,
+                Spare => {}
             }
         }
     }
@@ -160,6 +192,25 @@ mod tests {
     }
 
     #[test]
+    fn the_reference_vectors_are_decoded() {
+        for (mapping, words, rgb) in [
+            (Mapping::Jeida18, "1100011 1101001 0100111 1011001", [0xa6, 0x3c, 0x96]),
+            (Mapping::Jeida24, "1100011 1101001 0100111 1011001 0100001", [0xa5, 0x3c, 0x96]),
+            (Mapping::Vesa24, "1100011 0100101 1011110 1010101 0100010", [0xa5, 0x3c, 0x96]),
+        ] {
+            let mut receiver = Receiver { mapping, ..Receiver::default() };
+            let send = |slot: usize| {
+                let levels =
+                    words.rsplit(' ').map(|word| u16::from(word.as_bytes()[slot % 7] == b'1'));
+                let p = levels.fold(0, |p, level| p << 1 | level);
+                receiver.observe(1000 * slot as u64, Legs { p, n: !p })
+            };
+            let word = (0..50).filter_map(send).last().unwrap();
+            assert_eq!((word.rgb, word.de, word.vs, word.hs), (rgb, true, false, true));
+        }
+    }
+
+    #[test]
     fn a_period_has_slipped_once_it_changes_by_over_half_a_slot() {
         let slips = |before_fs| receive(&[before_fs, before_fs, 14_000], &[]).bad_clock_periods;
         assert_eq!([13_000, 12_999, 15_000, 15_001].map(slips), [0, 1, 0, 1]);
@@ -177,7 +228,7 @@ mod tests {
     #[test]
     fn neither_ringing_data_nor_level_clock_legs_disturb_the_clock() {
         let ringing =
-            (1..=50).map(|count| (count, Legs { p: 1 | (count as u8 & 2), ..CLOCK_HIGH }));
+            (1..=50).map(|count| (count, Legs { p: 1 | (count as u16 & 2), ..CLOCK_HIGH }));
         let level_clock_legs = [(5900, Legs { p: 1, ..CLOCK_LOW }), (6100, CLOCK_LOW)];
         let extra: Vec<_> = ringing.chain([(60, CLOCK_HIGH)]).chain(level_clock_legs).collect();
         let receiver = receive(&[7000; 4], &extra);

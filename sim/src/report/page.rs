@@ -6,6 +6,7 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 use paneldrive_spec::Panel;
 
 use super::{Report, Table, Verdict, diagram};
+use crate::Picture;
 
 /// A report page under construction. All text given to it is escaped.
 pub struct Page<'a> {
@@ -39,34 +40,46 @@ impl<'a> Page<'a> {
 
     /// The finished page.
     pub fn to_html(&self) -> String {
-        let page = html! {
-            (DOCTYPE)
-            html lang="en" {
-                head {
-                    meta charset="utf-8";
-                    meta name="viewport" content="width=device-width, initial-scale=1";
-                    title { (self.panel.name()) " - paneldrive report" }
-                    style { (PreEscaped(include_str!("page.css"))) }
-                }
-                body {
-                    h1 { (self.panel.name()) }
-                    p { @for line in &self.summary { (line) br; } }
-                    @if let Some(cause) = &self.failure { p class="outcome bad" { (cause) } }
-                    @match self.report {
-                        Some(report) => (simulation(report)),
-                        None => p class="outcome unknown" { "Not simulated: no datasheet row was measured." },
-                    }
-                    @for (title, cells) in &self.tables { h2 { (title) } (table(cells)) }
-                    @if !self.panel.notes().is_empty() {
-                        h2 { "About this panel's datasheet" }
-                        ul { @for note in self.panel.notes() { li { (note) } } }
-                    }
-                    p class="small" { "These are results of simulation and analysis. Nothing here was measured on hardware." }
-                }
+        let body = html! {
+            p { @for line in &self.summary { (line) br; } }
+            @if let Some(cause) = &self.failure { p class="outcome bad" { (cause) } }
+            @match self.report {
+                Some(report) => (simulation(report)),
+                None => p class="outcome unknown" { "Not simulated: no datasheet row was measured." },
+            }
+            @for (title, cells) in &self.tables { h2 { (title) } (table(cells)) }
+            @if !self.panel.notes().is_empty() {
+                h2 { "About this panel's description" }
+                ul { @for note in self.panel.notes() { li { (note) } } }
             }
         };
-        page.into_string()
+        document(self.panel, "report", &body)
     }
+}
+
+pub fn document(panel: &Panel, kind: &str, body: &Markup) -> String {
+    let page = html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                title { (panel.name()) " - paneldrive " (kind) }
+                style { (PreEscaped(include_str!("page.css"))) }
+            }
+            body {
+                h1 { (panel.name()) }
+                (body)
+                p class="small" { "These are results of simulation and analysis. Nothing here was measured on hardware." }
+            }
+        }
+    };
+    page.into_string()
+}
+
+/// An address that holds the picture itself.
+pub fn embedded(picture: &Picture) -> String {
+    format!("data:image/png;base64,{}", BASE64.encode(picture.to_png()))
 }
 
 fn simulation(report: &Report) -> Markup {
@@ -81,7 +94,7 @@ fn simulation(report: &Report) -> Markup {
         h2 { "Picture" }
         @match &report.picture {
             Some(picture) => {
-                img alt="The frame that the virtual panel received" src={ "data:image/png;base64," (BASE64.encode(picture.to_png())) };
+                img alt="The frame that the virtual panel received" src=(embedded(picture));
                 p class="small" { "Rebuilt from the levels on the pairs. Whole frames received: " (report.frames) "." }
             }
             None => p { "No picture reached the panel." },

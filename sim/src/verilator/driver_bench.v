@@ -1,18 +1,18 @@
 // The design with stand-ins for a board's clock buffer and DDR pads.
-module bench(input oscillator, bit_clock, pll_locked, control, output [11:0] pins);
+module bench(input oscillator, bit_clock, pll_locked, control, output [23:0] pins);
     wire pixel_clock, pads_enabled;
     wire [9:0] first_p, second_p, first_n, second_n;
     top driver(
         .oscillator(oscillator), .bit_clock(bit_clock), .pll_locked(pll_locked), .power_request(control),
         .divided_clock(pixel_clock), .pixel_clock(pixel_clock),
         .legs({second_n, first_n, second_p, first_p}), .pads_enabled(pads_enabled),
-        .vdd_en(pins[8]), .vled_en(pins[9]), .bl_pwm(pins[10]), .bl_en(pins[11])
+        .vdd_en(pins[20]), .vled_en(pins[21]), .bl_pwm(pins[22]), .bl_en(pins[23])
     );
 
-    reg [7:0] first = 0, second = 0;
+    reg [19:0] first = 0, second = 0;
     always @(posedge bit_clock) begin
-        first <= {first_n[3:0], first_p[3:0]};
-        second <= {second_n[3:0], second_p[3:0]};
+        first <= {first_n, first_p};
+        second <= {second_n, second_p};
     end
-    assign pins[7:0] = !pads_enabled ? 8'b0 : bit_clock ? first : second;
+    assign pins[19:0] = !pads_enabled ? 20'b0 : bit_clock ? first : second;
 endmodule

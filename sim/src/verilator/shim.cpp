@@ -7,7 +7,9 @@
 
 #include "Vbench.h"
 
-constexpr int PIN_BITS = 12;
+constexpr int PIN_BITS = 24;
+// A record has no room for more steps.
+constexpr uint32_t LONGEST_GAP_STEPS = 127;
 constexpr uint32_t LAST_RECORD = 1u << 31;
 constexpr size_t BUFFER_RECORDS = 1 << 14;
 
@@ -41,11 +43,11 @@ int main(int argc, char** argv) {
             }
             bench.eval();
             // Without a branch: whether the pins change is as good as random during video.
-            const uint32_t has_changed = bench.pins != pins;
+            const uint32_t is_due = (bench.pins != pins) | (++gap_steps == LONGEST_GAP_STEPS);
             pins = bench.pins;
-            records[count] = ++gap_steps << PIN_BITS | pins;
-            count += has_changed;
-            gap_steps &= has_changed - 1;
+            records[count] = gap_steps << PIN_BITS | pins;
+            count += is_due;
+            gap_steps &= is_due - 1;
             if (count == BUFFER_RECORDS) {
                 fwrite(records, sizeof *records, count, stdout);
                 count = 0;

@@ -4,8 +4,8 @@
 use std::time::Duration;
 
 use paneldrive_hdl::Pattern;
-use paneldrive_sim::{Lane, Method, Pace, Pair, Report};
-use paneldrive_spec::{ModeSource, Overrides, Panel, Plan};
+use paneldrive_sim::{Method, Pace, Pair, Report};
+use paneldrive_spec::{Lane, ModeSource, Overrides, Panel, Plan};
 
 use crate::support::{bench, failed_rows, range};
 

@@ -2,6 +2,7 @@
 
 mod datasheets;
 mod faults;
+mod links;
 mod power;
 mod reports;
 mod script;

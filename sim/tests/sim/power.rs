@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use paneldrive_hdl::Pattern;
-use paneldrive_sim::{Lane, Method, Pace, Pair, Pins, Pll};
-use paneldrive_spec::{Overrides, Panel};
+use paneldrive_sim::{Method, Pace, Pair, Pins, Pll};
+use paneldrive_spec::{Lane, Overrides, Panel};
 use proptest::prelude::*;
 
 use crate::support::{

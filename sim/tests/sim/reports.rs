@@ -9,7 +9,7 @@ use crate::support::{TINY_TIMEOUT, bench, brief_cycle, slow_plan, tiny_with};
 fn simulate(panel: &Panel) -> (Report, Waveform) {
     let plan = slow_plan(panel, &Overrides::default());
     let (mut engine, screen) = bench(&plan, Pattern::Bars, Pace::Stepped);
-    let mut sinks = (screen, Waveform::new(plan.mode()));
+    let mut sinks = (screen, Waveform::new(&plan));
     brief_cycle(&mut engine, &mut sinks, TINY_TIMEOUT);
     (sinks.0.finish(), sinks.1)
 }

@@ -1,7 +1,7 @@
 //! A scripted transmitter that owes nothing to the design, and can be told to make any mistake.
 
-use paneldrive_sim::{Lane, Pair, PinSink, Pins, Report, VirtualPanel};
-use paneldrive_spec::Panel;
+use paneldrive_sim::{Pair, PinSink, Pins, Report, VirtualPanel};
+use paneldrive_spec::{Lane, Panel};
 
 use crate::support::with_power_of;
 

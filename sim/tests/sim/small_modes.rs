@@ -136,14 +136,13 @@ impl PixelSource for Delayed {
 
 fn run_delayed(registers: usize, declared_clocks: usize) -> Result<Vec<&'static str>, DesignError> {
     let plan = slow_plan(&tiny_with(&[]), &Overrides::default());
-    let stages = (0..registers).map(|_| DFF::default()).collect();
-    let source = Delayed {
+    let source = || Delayed {
         port: PixelPort::default(),
-        stages,
+        stages: (0..registers).map(|_| DFF::default()).collect(),
         level: Signal::default(),
         _declared_clocks: declared_clocks,
     };
-    let mut engine = Engine::new(&plan, Box::new(source))?;
+    let mut engine = Engine::new(&plan, &source)?;
     let mut screen = VirtualPanel::new(plan.panel());
     screen.expect(|x, _, _| [4 * x as u8, 255 - 4 * x as u8, 0]);
     brief_cycle(&mut engine, &mut screen, TIMEOUT);

@@ -74,7 +74,7 @@ pub fn slow_plan(panel: &Panel, overrides: &Overrides) -> Plan {
 }
 
 pub fn bench(plan: &Plan, pattern: Pattern, pace: Pace) -> (Engine, VirtualPanel) {
-    let mut engine = Engine::new(plan, pattern.source(plan.mode())).unwrap();
+    let mut engine = Engine::new(plan, &pattern).unwrap();
     engine.set_pace(pace);
     let mut screen = VirtualPanel::new(plan.panel());
     screen.expect(expected_picture(pattern, plan.panel()));

@@ -33,7 +33,7 @@ fn pulse(driver: &mut PanelDriver, clock: fn(&mut PanelDriver) -> &mut Signal<In
 fn stepping_by_domain_matches_the_whole_design_on_every_cycle() {
     let plan = slow_plan(&tiny_with(&[]), &Overrides::default());
     let [mut stepped, mut whole] =
-        [(); 2].map(|()| PanelDriver::new(&plan, Pattern::RgbRamp.source(plan.mode())).unwrap());
+        [(); 2].map(|()| PanelDriver::new(&plan, &Pattern::RgbRamp).unwrap());
     let mut seen_high = [false; 8];
     // In 1/35 us, so that the 5 MHz oscillator and the 7 MHz bit clock both fall on whole steps.
     for step in 0..35 * 9000 {

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::{Backlight, Conflict};
-use crate::Text;
+use crate::{Lane, Text};
 
 const MOST_PINS: u32 = 200;
 
@@ -36,7 +36,13 @@ pub struct ConnectorPins {
     d0: PairPins,
     d1: PairPins,
     d2: PairPins,
+    d3: Option<PairPins>,
     clock: PairPins,
+    link2_d0: Option<PairPins>,
+    link2_d1: Option<PairPins>,
+    link2_d2: Option<PairPins>,
+    link2_d3: Option<PairPins>,
+    link2_clock: Option<PairPins>,
     /// The EDID memory's supply.
     pub edid_supply: Option<u32>,
     /// The EDID memory's clock.
@@ -70,29 +76,29 @@ pub struct PairPins {
 }
 
 impl ConnectorPins {
-    /// The clock pair, then the data pairs in order.
-    pub fn lvds_pairs(&self) -> Vec<PairPins> {
-        vec![self.clock, self.d0, self.d1, self.d2]
+    /// The pins of one pair, if the file gives them.
+    pub fn pair(&self, lane: Lane) -> Option<PairPins> {
+        let first = [Some(self.clock), Some(self.d0), Some(self.d1), Some(self.d2), self.d3];
+        let second = [self.link2_clock, self.link2_d0, self.link2_d1, self.link2_d2, self.link2_d3];
+        [first, second].as_flattened()[lane as usize]
     }
 
-    fn by_key(&self) -> [(&'static str, Vec<u32>); 14] {
-        let pair = |pins: PairPins| vec![pins.p, pins.n];
-        [
-            ("ground", self.ground.clone()),
-            ("vdd", self.vdd.clone()),
-            ("d0", pair(self.d0)),
-            ("d1", pair(self.d1)),
-            ("d2", pair(self.d2)),
-            ("clock", pair(self.clock)),
-            ("edid_supply", Vec::from_iter(self.edid_supply)),
-            ("edid_clock", Vec::from_iter(self.edid_clock)),
-            ("edid_data", Vec::from_iter(self.edid_data)),
-            ("vled", self.vled.clone()),
-            ("vled_ground", self.vled_ground.clone()),
-            ("backlight_pwm", Vec::from_iter(self.backlight_pwm)),
-            ("backlight_enable", Vec::from_iter(self.backlight_enable)),
-            ("tie_low", self.tie_low.clone()),
-        ]
+    fn by_key(&self) -> impl Iterator<Item = (&'static str, Vec<u32>)> {
+        let pairs = Lane::ALL
+            .into_iter()
+            .filter_map(|lane| self.pair(lane).map(|pins| (lane.name(), vec![pins.p, pins.n])));
+        [("ground", self.ground.clone()), ("vdd", self.vdd.clone())].into_iter().chain(pairs).chain(
+            [
+                ("edid_supply", Vec::from_iter(self.edid_supply)),
+                ("edid_clock", Vec::from_iter(self.edid_clock)),
+                ("edid_data", Vec::from_iter(self.edid_data)),
+                ("vled", self.vled.clone()),
+                ("vled_ground", self.vled_ground.clone()),
+                ("backlight_pwm", Vec::from_iter(self.backlight_pwm)),
+                ("backlight_enable", Vec::from_iter(self.backlight_enable)),
+                ("tie_low", self.tie_low.clone()),
+            ],
+        )
     }
 }
 

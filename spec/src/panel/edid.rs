@@ -1,27 +1,121 @@
-//! A panel's EDID, and the mode in its first detailed timing.
+//! A panel's EDID, and what it says.
+
+mod timings;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Axis, Mode};
+use crate::Mode;
 
-const BLOCK_BYTES: usize = 128;
-const HEADER: [u8; 8] = [0x00, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0x00];
-const FIRST_TIMING: std::ops::Range<usize> = 54..72;
+pub const BLOCK_BYTES: usize = 128;
+pub const HEADER: [u8; 8] = [0x00, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0x00];
+pub const VERSION_BYTE: usize = 18;
+pub const EXTENSION_COUNT_BYTE: usize = 126;
+const NAME_TAG: u8 = 0xfc;
+const RANGE_LIMITS_TAG: u8 = 0xfd;
+const TEXT_TAG: u8 = 0xfe;
+const DISPLAYPORT: u8 = 5;
 
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
 #[serde(try_from = "String", into = "String")]
-pub(super) struct Edid {
-    bytes: Vec<u8>,
-    mode: Mode,
+pub struct Edid {
+    pub bytes: Vec<u8>,
+    /// The first timing, then each other progressive one of the same size.
+    pub modes: Vec<Mode>,
+    pub warnings: Vec<String>,
+}
+
+/// Each in the whole units that the EDID rounds it to.
+pub struct RangeLimits {
+    pub frame_rate_hz: [u32; 2],
+    pub line_rate_khz: [u32; 2],
+    pub max_clock_mhz: u32,
+}
+
+/// What a block's last byte should be.
+pub fn checksum(block: &[u8]) -> u8 {
+    block[..BLOCK_BYTES - 1].iter().fold(0u8, |sum, byte| sum.wrapping_sub(*byte))
+}
+
+/// Both values, for the first block in which they differ.
+pub fn checksum_flaw(bytes: &[u8]) -> Option<String> {
+    bytes.chunks_exact(BLOCK_BYTES).enumerate().find_map(|(index, block)| {
+        let (stored, computed) = (block[BLOCK_BYTES - 1], checksum(block));
+        let place = if index == 0 { String::new() } else { format!(" in extension block {index}") };
+        (stored != computed).then(|| {
+            format!(
+                "the EDID's checksum{place} is 0x{stored:02x} but its bytes give 0x{computed:02x}"
+            )
+        })
+    })
 }
 
 impl Edid {
-    pub fn bytes(&self) -> &[u8] {
-        &self.bytes
+    /// `bytes` are whole blocks.
+    pub fn new(bytes: Vec<u8>) -> Result<Self, String> {
+        let mut timings = timings::of(&bytes).into_iter();
+        let first = timings.next().ok_or("the EDID has no detailed timing")?;
+        let (first, warnings) =
+            first.to_mode().map_err(|cause| format!("the EDID's first timing {cause}"))?;
+        let mut modes = vec![first];
+        for (mode, _) in timings.filter_map(|timing| timing.to_mode().ok()) {
+            if mode.size_px() == first.size_px() && !modes.contains(&mode) {
+                modes.push(mode);
+            }
+        }
+        Ok(Self { bytes, modes, warnings })
     }
 
-    pub fn mode(&self) -> Mode {
-        self.mode
+    /// The three letters that stand for the maker.
+    pub fn maker(&self) -> String {
+        let packed = u16::from_be_bytes([self.bytes[8], self.bytes[9]]);
+        [10, 5, 0].map(|shift| char::from(b'@' + (packed >> shift & 31) as u8)).iter().collect()
+    }
+
+    pub fn product_code(&self) -> u16 {
+        u16::from_le_bytes([self.bytes[10], self.bytes[11]])
+    }
+
+    /// Laptop panels mostly have no name descriptor, and give the maker and then the model as text.
+    pub fn model(&self) -> Option<String> {
+        let text = |data: &[u8]| {
+            let line = data[5..].iter().take_while(|byte| !matches!(byte, b'\n' | 0));
+            let text: String =
+                line.map(|byte| if byte.is_ascii() { char::from(*byte) } else { ' ' }).collect();
+            Some(text.trim().to_owned()).filter(|text| !text.is_empty())
+        };
+        let last_text = |tag| self.descriptors(tag).filter_map(text).last();
+        last_text(NAME_TAG).or_else(|| last_text(TEXT_TAG))
+    }
+
+    pub fn is_displayport(&self) -> bool {
+        self.digital_input().is_some_and(|input| input & 0x0f == DISPLAYPORT)
+    }
+
+    pub fn colour_bits(&self) -> Option<u8> {
+        let code = self.digital_input()? >> 4 & 7;
+        (1..=6).contains(&code).then_some(4 + 2 * code)
+    }
+
+    pub fn range_limits(&self) -> Option<RangeLimits> {
+        let data = self.descriptors(RANGE_LIMITS_TAG).next()?;
+        // A flag adds 255 to each of the four rates.
+        let rate =
+            |index: usize| u32::from(data[5 + index]) + 255 * u32::from(data[4] >> index & 1);
+        Some(RangeLimits {
+            frame_rate_hz: [0, 1].map(rate),
+            line_rate_khz: [2, 3].map(rate),
+            max_clock_mhz: 10 * u32::from(data[9]),
+        })
+    }
+
+    /// Before revision 4 this byte names neither the interface nor the depth.
+    fn digital_input(&self) -> Option<u8> {
+        Some(self.bytes[20]).filter(|input| self.bytes[VERSION_BYTE + 1] >= 4 && input & 0x80 != 0)
+    }
+
+    fn descriptors(&self, tag: u8) -> impl Iterator<Item = &[u8]> {
+        timings::base_descriptors(&self.bytes)
+            .filter(move |data| data[..2] == [0, 0] && data[3] == tag)
     }
 }
 
@@ -49,52 +143,10 @@ impl TryFrom<String> for Edid {
             return Err("an EDID starts with 00 ff ff ff ff ff ff 00; copy it from its first byte"
                 .to_owned());
         }
-        let stored = bytes[BLOCK_BYTES - 1];
-        let computed =
-            bytes[..BLOCK_BYTES - 1].iter().fold(0u8, |sum, byte| sum.wrapping_sub(*byte));
-        if stored != computed {
-            return Err(format!(
-                "the EDID's checksum is {stored:02x} but its bytes give {computed:02x}; compare it with its source"
-            ));
+        if let Some(flaw) = checksum_flaw(&bytes[..BLOCK_BYTES]) {
+            return Err(format!("{flaw}; compare it with its source"));
         }
-        let mode = detailed_timing(&bytes[FIRST_TIMING]).map_err(|cause| {
-            format!("the EDID's first timing {cause}; remove `edid` to use the timing table alone")
-        })?;
-        Ok(Self { bytes, mode })
+        Self::new(bytes)
+            .map_err(|cause| format!("{cause}; remove `edid` to use the timing table alone"))
     }
-}
-
-fn detailed_timing(descriptor: &[u8]) -> Result<Mode, &'static str> {
-    let field = |byte: usize, shift: u32, bits: u32| {
-        (u32::from(descriptor[byte]) >> shift) & ((1 << bits) - 1)
-    };
-    let clock_10_khz = field(0, 0, 8) | (field(1, 0, 8) << 8);
-    if clock_10_khz == 0 {
-        return Err("is missing");
-    }
-    if field(17, 7, 1) == 1 {
-        return Err("is interlaced");
-    }
-    let axis = |active: u32, blanking: u32, front_porch: u32, sync: u32, sync_positive: bool| {
-        let back_porch = blanking.checked_sub(front_porch + sync).filter(|_| sync > 0);
-        let back_porch = back_porch.ok_or("has no sync pulse inside its blanking")?;
-        Ok::<_, &'static str>(Axis { active, front_porch, sync, back_porch, sync_positive })
-    };
-    Ok(Mode {
-        pixel_clock_hz: u64::from(clock_10_khz) * 10_000,
-        horizontal: axis(
-            field(2, 0, 8) | (field(4, 4, 4) << 8),
-            field(3, 0, 8) | (field(4, 0, 4) << 8),
-            field(8, 0, 8) | (field(11, 6, 2) << 8),
-            field(9, 0, 8) | (field(11, 4, 2) << 8),
-            field(17, 4, 1) == 1 && field(17, 1, 1) == 1,
-        )?,
-        vertical: axis(
-            field(5, 0, 8) | (field(7, 4, 4) << 8),
-            field(6, 0, 8) | (field(7, 0, 4) << 8),
-            field(10, 4, 4) | (field(11, 2, 2) << 4),
-            field(10, 0, 4) | (field(11, 0, 2) << 4),
-            field(17, 2, 3) == 0b111,
-        )?,
-    })
 }

@@ -3,12 +3,11 @@
 use serde::{Deserialize, Serialize};
 
 use super::Conflict;
-use crate::mode::LONGEST_PERIOD;
-use crate::units::{self, Clocks, Hertz, Lines, Megahertz, Unit};
+use crate::mode::{LONGEST_DESCRIBED_PERIOD, PLAUSIBLE_CLOCK_MHZ};
+use crate::units::{self, Clocks, Hertz, Kilohertz, Lines, Megahertz, Unit};
 use crate::{Axis, Basis, Limit, Mode, Text};
 
 const ASSUMED_CLOCK_TOLERANCE: f64 = 0.01;
-const PLAUSIBLE_CLOCK_MHZ: std::ops::RangeInclusive<f64> = 1.0..=1000.0;
 
 /// The timing table. A row that the file leaves out has no limits.
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
@@ -20,6 +19,8 @@ pub struct Timing {
     /// Frames a second.
     #[serde(default)]
     pub frame_rate: Limit<Hertz>,
+    /// Lines a second.
+    pub line_rate: Option<Limit<Kilohertz>>,
     /// A whole line.
     pub h_period: Limit<Clocks>,
     /// The picture's width.
@@ -38,22 +39,36 @@ pub struct Timing {
     pub frame_end: Option<Limit<Lines>>,
     /// How much good video must come before the backlight.
     pub video_before_backlight: Option<Limit<Lines>>,
+    h_sync: Option<Sync>,
+    v_sync: Option<Sync>,
+}
+
+/// Where the typical mode has a sync pulse.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+struct Sync {
+    front_porch: u32,
+    width: u32,
+    #[serde(default)]
+    active_high: bool,
 }
 
 impl Timing {
-    pub(super) fn assume_clock_tolerance(&mut self) {
+    /// An assumed range also takes in a mode that the panel itself asks for.
+    pub(super) fn assume_clock_tolerance(&mut self, vouched_for: Option<Mode>) {
         let clock = &mut self.pixel_clock;
         let Some(typ) = clock.typ else { return };
+        let other = vouched_for.map_or(typ, |mode| mode.pixel_clock_mhz());
         if clock.min.is_none() || clock.max.is_none() {
-            clock.min.get_or_insert(units::round(typ * (1.0 - ASSUMED_CLOCK_TOLERANCE)));
-            clock.max.get_or_insert(units::round(typ * (1.0 + ASSUMED_CLOCK_TOLERANCE)));
+            clock.min.get_or_insert(units::round(typ.min(other) * (1.0 - ASSUMED_CLOCK_TOLERANCE)));
+            clock.max.get_or_insert(units::round(typ.max(other) * (1.0 + ASSUMED_CLOCK_TOLERANCE)));
             clock.basis = Basis::Assumed(Text::new(
                 "where no limit is given, 1 % from the typical clock is allowed",
             ));
         }
     }
 
-    /// The table has no porches, so they come from the EDID where there is one.
+    /// Where the table has no porches, they come from the EDID if there is one.
     pub(super) fn typical_mode(&mut self, edid: Option<Mode>) -> Result<Mode, Conflict> {
         let clock_mhz = typical(&self.pixel_clock, "pixel_clock")?;
         let bounds = [self.pixel_clock.min, self.pixel_clock.max];
@@ -62,7 +77,7 @@ impl Timing {
         {
             return Err(Conflict::at(
                 "timing.pixel_clock",
-                "a pixel clock lies between 1 and 1000 MHz; check the figures and their units",
+                "a pixel clock lies between 1 and 4000 MHz; check the figures and their units",
             ));
         }
         if self
@@ -82,6 +97,7 @@ impl Timing {
                 &self.h_period,
                 &mut self.h_active,
                 &self.h_blanking,
+                self.h_sync,
                 edid.map(|mode| mode.horizontal),
             )?,
             vertical: typical_axis(
@@ -89,6 +105,7 @@ impl Timing {
                 &self.v_period,
                 &mut self.v_active,
                 &self.v_blanking,
+                self.v_sync,
                 edid.map(|mode| mode.vertical),
             )?,
         })
@@ -107,6 +124,7 @@ fn typical_axis<U: Unit>(
     period: &Limit<U>,
     active: &mut Limit<U>,
     blanking: &Limit<U>,
+    sync: Option<Sync>,
     edid: Option<Axis>,
 ) -> Result<Axis, Conflict> {
     let unit = U::NAME;
@@ -120,11 +138,11 @@ fn typical_axis<U: Unit>(
     if size < 2.0 {
         return conflict("active", format!("a picture needs at least 2 {unit}"));
     }
-    if total < size + 2.0 || total > f64::from(LONGEST_PERIOD) {
+    if total <= size || total > f64::from(LONGEST_DESCRIBED_PERIOD) {
         return conflict(
             "period",
             format!(
-                "the typical period must be at least 2 more than the {size} active {unit}, and at most {LONGEST_PERIOD}"
+                "the typical period must be more than the {size} active {unit}, and at most {LONGEST_DESCRIBED_PERIOD}"
             ),
         );
     }
@@ -137,15 +155,33 @@ fn typical_axis<U: Unit>(
             ),
         );
     }
-    match edid {
-        None => Ok(Axis::with_plain_porches(size as u32, gap as u32)),
-        Some(edid) if f64::from(edid.active) == size => Ok(edid.with_blanking(gap as u32)),
-        Some(edid) => conflict(
+    let (active, gap) = (size as u32, gap as u32);
+    match (edid, sync) {
+        (Some(edid), _) if edid.active != active => conflict(
             "active",
             format!(
                 "the EDID says {} {unit}, not {size}; correct this row or remove `edid`",
                 edid.active
             ),
         ),
+        (_, Some(Sync { front_porch, width, active_high })) => {
+            match gap.checked_sub(front_porch.saturating_add(width)) {
+                Some(back_porch) => Ok(Axis {
+                    active,
+                    front_porch,
+                    sync: width,
+                    back_porch,
+                    sync_positive: active_high,
+                }),
+                None => conflict(
+                    "sync",
+                    format!(
+                        "the front porch and the pulse must fit the {gap} blank {unit}; shorten them"
+                    ),
+                ),
+            }
+        }
+        (Some(edid), None) => Ok(edid.with_blanking(gap)),
+        (None, None) => Ok(Axis::with_plain_porches(active, gap)),
     }
 }

@@ -1,15 +1,16 @@
-//! Choosing the mode, and finding the nearest one that works when the wanted one does not.
+//! Choosing a mode that the panel allows and the design and the board can make.
 
-use super::{BoardLimits, ModeSource, Overrides, PlanError, timing_margins};
+mod advice;
+mod slowing;
+
+use super::{BoardLimits, Overrides, PlanError, timing_margins};
 use crate::mode::LONGEST_PERIOD;
 use crate::units::round;
-use crate::{Axis, Mode, Panel};
+use crate::{Axis, Mode, ModeSource, Panel, Row};
 
 const BITS_PER_PIXEL_ON_A_PAIR: f64 = 7.0;
 /// How far the PLL's clock may lie from the wanted one before the user has to choose.
 const CLOCK_REACH: f64 = 0.02;
-/// With no board, suggested clocks are multiples of this, like an EDID's.
-const SUGGESTION_STEP_HZ: u64 = 10_000;
 /// The design needs a sync pulse and one more clock or line.
 const LEAST_BLANKING: u32 = 2;
 
@@ -24,10 +25,18 @@ pub(super) fn choose(
     board: Option<&dyn BoardLimits>,
     overrides: &Overrides,
 ) -> Result<Choice, PlanError> {
-    let chooser = Chooser { panel, board, clocks_hz: board.map(BoardLimits::pixel_clocks_hz) };
-    let source = overrides.mode.unwrap_or(ModeSource::Typical);
+    let links = panel.drivable_link()?.links();
+    let for_all_links =
+        |clocks_hz: Vec<u64>| clocks_hz.iter().map(|hz| hz * u64::from(links)).collect();
+    let chooser = Chooser {
+        panel,
+        board,
+        links,
+        clocks_hz: board.map(BoardLimits::pixel_clocks_hz).map(for_all_links),
+    };
+    let source = overrides.mode.unwrap_or(panel.default_mode());
     let problem = match chooser.attempt(source, overrides)? {
-        Ok(mode) => return Ok(chooser.choice(mode, source, overrides, None)),
+        Ok(mode) => return chooser.choice(mode, source, overrides, None),
         Err(problem) => problem,
     };
     // A user who set the clock or the blanking is told what is wrong with it, not moved to another mode.
@@ -35,30 +44,50 @@ pub(super) fn choose(
         && overrides.pixel_clock_mhz.is_none()
         && overrides.h_blanking_clocks.is_none()
         && overrides.v_blanking_lines.is_none();
-    if is_left_to_us && let Ok(Ok(mode)) = chooser.attempt(ModeSource::Edid, overrides) {
-        let note = format!("The EDID mode is used, as the typical one does not fit: {problem}.");
-        return Ok(chooser.choice(mode, ModeSource::Edid, overrides, Some(note)));
+    let instead = |other: ModeSource| {
+        let mode = chooser.attempt(other, overrides).ok()?.ok()?;
+        Some((mode, other, format!("So the {other} mode is used.")))
+    };
+    // The EDID's further timings come last, as they are mostly much slower ones for saving power.
+    let fallback = || {
+        instead(ModeSource::Edid)
+            .or_else(|| chooser.slowed(panel.own_mode()).map(|(mode, note)| (mode, source, note)))
+            .or_else(|| {
+                (2..panel.modes().len()).find_map(|number| instead(ModeSource::FurtherEdid(number)))
+            })
+    };
+    match is_left_to_us.then(fallback).flatten() {
+        Some((mode, other, remedy)) => {
+            let note = format!("The {source} mode does not fit: {problem}. {remedy}");
+            chooser.choice(mode, other, overrides, Some(note))
+        }
+        None => Err(PlanError::OutsideLimit { problem, advice: chooser.advice(source, overrides) }),
     }
-    Err(PlanError::OutsideLimit { problem, advice: chooser.advice(source, overrides) })
 }
 
 struct Chooser<'a> {
     panel: &'a Panel,
     board: Option<&'a dyn BoardLimits>,
+    links: u32,
     clocks_hz: Option<Vec<u64>>,
 }
 
 impl Chooser<'_> {
     fn base_mode(&self, source: ModeSource) -> Result<Mode, PlanError> {
-        match source {
-            ModeSource::Typical => Ok(self.panel.typical_mode()),
-            ModeSource::Edid => self.panel.edid_mode().ok_or_else(|| {
-                PlanError::NotApplicable(format!(
-                    "{} has no EDID\n  add `edid` to its file, or use --mode typical",
-                    self.panel.name()
-                ))
-            }),
-        }
+        self.panel.mode(source).ok_or_else(|| {
+            let names: Vec<String> =
+                self.panel.modes().iter().map(|(source, _)| source.to_string()).collect();
+            let lack = if self.panel.edid().is_none() {
+                "no EDID".to_owned()
+            } else {
+                format!("no mode {source}")
+            };
+            PlanError::NotApplicable(format!(
+                "{} has {lack}\n  use --mode {}",
+                self.panel.name(),
+                names.join(" or ")
+            ))
+        })
     }
 
     /// The mode that `overrides` lead to, or the limit in the way.
@@ -80,36 +109,44 @@ impl Chooser<'_> {
         let timing = self.panel.timing();
         let pixel_clock_hz =
             overrides.pixel_clock_mhz.map_or(base.pixel_clock_hz, |mhz| (mhz * 1e6).round() as u64);
-        let resize = |axis: Axis, blanking: Option<u32>, row: crate::Row| {
-            let blanking = blanking.unwrap_or(axis.blanking());
-            self.check_row(&row, blanking.into())?;
-            let most = LONGEST_PERIOD - axis.active;
-            if !(LEAST_BLANKING..=most).contains(&blanking) {
-                let (name, unit) = (row.name, row.unit);
-                return Err(format!(
-                    "{name} would be {blanking} {unit}; the design can make {LEAST_BLANKING} to {most}"
-                ));
-            }
-            Ok(axis.with_blanking(blanking))
-        };
         let wanted = Mode {
             pixel_clock_hz,
-            horizontal: resize(
+            horizontal: self.resize(
                 base.horizontal,
                 overrides.h_blanking_clocks,
-                timing.h_blanking.row("h_blanking"),
+                &timing.h_blanking.row("h_blanking"),
+                self.links,
             )?,
-            vertical: resize(
+            vertical: self.resize(
                 base.vertical,
                 overrides.v_blanking_lines,
-                timing.v_blanking.row("v_blanking"),
+                &timing.v_blanking.row("v_blanking"),
+                1,
             )?,
         };
         self.check(&wanted, overrides.overclock)?;
         self.with_reachable_clock(wanted, overrides.overclock)
     }
 
-    fn check_row(&self, row: &crate::Row, value: f64) -> Result<(), String> {
+    /// The design counts in steps of `step`: one pixel for each link, or one line.
+    fn resize(&self, axis: Axis, asked: Option<u32>, row: &Row, step: u32) -> Result<Axis, String> {
+        let (least, most) = (LEAST_BLANKING * step, LONGEST_PERIOD - axis.active);
+        let own = axis.blanking().max(least);
+        let nearest = [own / step * step, own.next_multiple_of(step)];
+        let blanking =
+            asked.or(nearest.into_iter().find(|count| row.allows((*count).into()))).unwrap_or(own);
+        self.check_row(row, blanking.into())?;
+        if !(least..=most).contains(&blanking) || !blanking.is_multiple_of(step) {
+            let (name, unit) = (row.name, row.unit);
+            let parity = if step > 1 { ", in even numbers on two links" } else { "" };
+            return Err(format!(
+                "{name} would be {blanking} {unit}; the design can make {least} to {most}{parity}"
+            ));
+        }
+        Ok(axis.with_blanking(blanking).in_steps_of(step))
+    }
+
+    fn check_row(&self, row: &Row, value: f64) -> Result<(), String> {
         if row.allows(value) {
             return Ok(());
         }
@@ -132,7 +169,7 @@ impl Chooser<'_> {
         let board = self.board?;
         let mhz = mode.pixel_clock_mhz();
         // In whole Mb/s, so that 71.43 MHz can be typed for the 71.4286 that is exactly 500.
-        let mbps = (mhz * BITS_PER_PIXEL_ON_A_PAIR).round();
+        let mbps = (mhz / f64::from(self.links) * BITS_PER_PIXEL_ON_A_PAIR).round();
         let (title, rated) = (board.title(), board.rated_pair_mbps());
         (mbps > rated).then(|| {
             format!("{} MHz needs {mbps} Mb/s a pair; the {title} is rated for {rated}", round(mhz))
@@ -166,101 +203,21 @@ impl Chooser<'_> {
         source: ModeSource,
         overrides: &Overrides,
         note: Option<String>,
-    ) -> Choice {
+    ) -> Result<Choice, PlanError> {
         let mut notes = Vec::from_iter(note);
+        let base = self.base_mode(source)?;
+        let is_countable = |axis: Axis, step: u32| {
+            let is_whole = [axis.front_porch, axis.sync, axis.back_porch]
+                .iter()
+                .all(|part| part.is_multiple_of(step));
+            is_whole && axis.sync > 0 && axis.blanking() >= LEAST_BLANKING * step
+        };
+        if !is_countable(base.horizontal, self.links) || !is_countable(base.vertical, 1) {
+            notes.push("The porches and sync are rounded to what the design can make: a pulse, and whole clocks of the link.".to_owned());
+        }
         if overrides.overclock {
             notes.extend(self.over_rating(&mode).map(|problem| format!("Overclocked: {problem}.")));
         }
-        Choice { mode, source, notes }
-    }
-
-    /// Every way out is tried before it is offered.
-    fn advice(&self, source: ModeSource, overrides: &Overrides) -> String {
-        let works =
-            |source, overrides: &Overrides| matches!(self.attempt(source, overrides), Ok(Ok(_)));
-        let mut ways = self.nearest_single_changes(source, overrides);
-        if ways.is_empty() {
-            ways.extend(self.nearest_with_own_blanking(source, overrides));
-        }
-        let plain = Overrides { overclock: overrides.overclock, ..Overrides::default() };
-        if let Some(edid) = self.panel.edid_mode().filter(|_| source != ModeSource::Edid) {
-            let flag = format!("--mode edid ({} MHz)", edid.pixel_clock_mhz());
-            if works(ModeSource::Edid, overrides) {
-                ways.push(flag);
-            } else if ways.is_empty() && works(ModeSource::Edid, &plain) {
-                ways.push(format!("{flag} with no other override"));
-            }
-        }
-        if works(source, &Overrides { overclock: true, ..overrides.clone() }) {
-            ways.push("--overclock to run the pads over their rating".to_owned());
-        }
-        if ways.is_empty() {
-            let clock = self.panel.timing().pixel_clock.row("pixel_clock");
-            return format!(
-                "no nearby setting works: {} accepts {}, so try less blanking with another clock, or a faster board",
-                self.panel.name(),
-                clock.range()
-            );
-        }
-        format!("nearest that works: {}", ways.join(", or "))
-    }
-
-    fn nearest_single_changes(&self, source: ModeSource, overrides: &Overrides) -> Vec<String> {
-        let Ok(base) = self.base_mode(source) else { return Vec::new() };
-        let nearest_blanking = |wanted: u32, set: fn(&mut Overrides, u32)| {
-            let mut candidates: Vec<u32> = (LEAST_BLANKING..LONGEST_PERIOD).collect();
-            candidates.sort_by_key(|blanking| blanking.abs_diff(wanted));
-            candidates.into_iter().find(|&blanking| {
-                let mut changed = overrides.clone();
-                set(&mut changed, blanking);
-                self.apply(base, &changed).is_ok()
-            })
-        };
-        let h_wanted = overrides.h_blanking_clocks.unwrap_or(base.horizontal.blanking());
-        let v_wanted = overrides.v_blanking_lines.unwrap_or(base.vertical.blanking());
-        let h_blanking = nearest_blanking(h_wanted, |o, clocks| o.h_blanking_clocks = Some(clocks));
-        let v_blanking = nearest_blanking(v_wanted, |o, lines| o.v_blanking_lines = Some(lines));
-        [
-            self.nearest_clock_mhz(base, overrides).map(|mhz| format!("--pixel-clock {mhz}")),
-            h_blanking.map(|clocks| format!("--h-blanking {clocks}")),
-            v_blanking.map(|lines| format!("--v-blanking {lines}")),
-        ]
-        .into_iter()
-        .flatten()
-        .collect()
-    }
-
-    /// For when several overrides are wrong at once.
-    fn nearest_with_own_blanking(
-        &self,
-        source: ModeSource,
-        overrides: &Overrides,
-    ) -> Option<String> {
-        let base = self.base_mode(source).ok()?;
-        let own_blanking =
-            Overrides { h_blanking_clocks: None, v_blanking_lines: None, ..overrides.clone() };
-        let mhz = self.nearest_clock_mhz(base, &own_blanking)?;
-        let (clocks, lines) = (base.horizontal.blanking(), base.vertical.blanking());
-        Some(format!("--pixel-clock {mhz} --h-blanking {clocks} --v-blanking {lines}"))
-    }
-
-    fn nearest_clock_mhz(&self, base: Mode, overrides: &Overrides) -> Option<f64> {
-        let wanted_mhz = overrides.pixel_clock_mhz.unwrap_or(base.pixel_clock_mhz());
-        let limit = &self.panel.timing().pixel_clock;
-        let clocks_hz = self.clocks_hz.clone().unwrap_or_else(|| {
-            let steps =
-                |mhz: Option<f64>| (mhz.unwrap_or_default() * 1e6) as u64 / SUGGESTION_STEP_HZ;
-            (steps(limit.min).max(1)..=steps(limit.max) + 1)
-                .map(|step| step * SUGGESTION_STEP_HZ)
-                .collect()
-        });
-        let mut candidates: Vec<f64> =
-            clocks_hz.iter().map(|hz| (*hz as f64 / 1e4).round() / 100.0).collect();
-        // Clamped so that an absurd request still tells the candidates apart.
-        let wanted_mhz = wanted_mhz.min(limit.max.unwrap_or(wanted_mhz));
-        candidates.sort_by(|a, b| (a - wanted_mhz).abs().total_cmp(&(b - wanted_mhz).abs()));
-        candidates.into_iter().find(|&mhz| {
-            self.apply(base, &Overrides { pixel_clock_mhz: Some(mhz), ..overrides.clone() }).is_ok()
-        })
+        Ok(Choice { mode, source, notes })
     }
 }

@@ -21,10 +21,16 @@ pub(super) fn values(timing: &Timing, mode: &Mode) -> Vec<(Row, f64)> {
             f64::from(frame.blanking()) + f64::from(line.blanking()) / f64::from(line.period());
         values.push((frame_end.row("frame_end"), de_low_lines));
     }
+    values.extend(
+        timing.line_rate.as_ref().map(|limit| (limit.row("line_rate"), mode.line_rate_khz())),
+    );
     values.push((timing.frame_rate.row("frame_rate"), mode.frame_rate_hz()));
     values
 }
 
-pub(super) fn of(timing: &Timing, mode: &Mode) -> Vec<Margin> {
-    values(timing, mode).into_iter().map(|(row, value)| Margin::exact(row, value)).collect()
+impl Timing {
+    /// What `mode` gives each row, whether or not the row allows it.
+    pub fn margins(&self, mode: &Mode) -> Vec<Margin> {
+        values(self, mode).into_iter().map(|(row, value)| Margin::exact(row, value)).collect()
+    }
 }

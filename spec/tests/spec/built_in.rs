@@ -1,7 +1,7 @@
 //! The built-in files against figures typed in from the datasheets. The timing and power limits
 //! are held to theirs by the simulator's tests, along with the measurements.
 
-use paneldrive_spec::{Axis, Basis, Panel};
+use paneldrive_spec::{Axis, Basis, Lane, Panel};
 
 fn parts(axis: Axis) -> [u32; 4] {
     [axis.active, axis.front_porch, axis.sync, axis.back_porch]
@@ -16,7 +16,7 @@ fn each_edid_gives_the_mode_in_its_datasheets_appendix() {
         ("b133xw04", 69_300_000, [1366, 48, 32, 10], [768, 3, 6, 16]),
     ] {
         let panel = Panel::find(name).unwrap();
-        let mode = panel.edid_mode().unwrap();
+        let mode = panel.mode(paneldrive_spec::ModeSource::Edid).unwrap();
         assert_eq!(
             (mode.pixel_clock_hz, parts(mode.horizontal), parts(mode.vertical)),
             (clock_hz, line, frame)
@@ -41,7 +41,12 @@ fn each_pinout_is_the_datasheets() {
             (connector.pin_count, &pins.ground, &pins.vdd),
             (pin_count, &ground, &vec![2, 3])
         );
-        let pairs = Vec::from_iter(pins.lvds_pairs().iter().map(|pair| (pair.n, pair.p)));
+        let pairs = Vec::from_iter(
+            [Lane::Clock, Lane::D0, Lane::D1, Lane::D2]
+                .map(|lane| pins.pair(lane).unwrap())
+                .iter()
+                .map(|pair| (pair.n, pair.p)),
+        );
         assert_eq!(pairs, [(17, 18), (8, 9), (11, 12), (14, 15)]);
     }
     let pins = Panel::find("b133xw04").unwrap().connector().unwrap().pins.clone();

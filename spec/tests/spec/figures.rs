@@ -70,7 +70,7 @@ fn with_large_edid(change: impl FnOnce(&mut [u8; 18])) -> Result<Panel, String> 
 
 #[test]
 fn every_field_of_a_detailed_timing_is_read() {
-    let mode = with_large_edid(|_| {}).unwrap().edid_mode().unwrap();
+    let mode = with_large_edid(|_| {}).unwrap().mode(paneldrive_spec::ModeSource::Edid).unwrap();
     assert_eq!(
         (mode.pixel_clock_hz, parts(mode.horizontal), parts(mode.vertical)),
         (154_500_000, [2053, 513, 258, 257], [1030, 35, 20, 204])
@@ -82,7 +82,10 @@ fn every_field_of_a_detailed_timing_is_read() {
         (0x16, [true, false]),
         (0x06, [false, false]),
     ] {
-        let mode = with_large_edid(|timing| timing[17] = flags).unwrap().edid_mode().unwrap();
+        let mode = with_large_edid(|timing| timing[17] = flags)
+            .unwrap()
+            .mode(paneldrive_spec::ModeSource::Edid)
+            .unwrap();
         assert_eq!(
             [mode.horizontal.sync_positive, mode.vertical.sync_positive],
             positive,
@@ -287,7 +290,10 @@ fn a_panel_gives_back_what_its_file_says() {
         (panel.maker().unwrap().raw(), panel.notes()[0].raw(), panel.toml()),
         ("Nobody", "Not a real panel.", FORMAT_1)
     );
-    assert_eq!(panel.link().mapping(), Some(paneldrive_spec::Mapping::Jeida18));
+    assert_eq!(
+        panel.link().lvds().map(|lvds| lvds.mapping),
+        Some(paneldrive_spec::Mapping::Jeida18)
+    );
     let json = serde_json::to_value(Panel::find("b154ew01").unwrap()).unwrap();
     assert!(json["edid"].as_str().unwrap().starts_with("00ffffffffffff0006af"));
     assert_eq!(json["power"]["off_time"]["min"], 400.0);

@@ -62,12 +62,12 @@ fn each_mistake_is_blamed_on_its_line() {
             "min = \"40 MHz\", typ = \"51200 kHz\"",
             "typ = \"51 Hz\"",
             "pixel_clock",
-            "between 1 and 1000 MHz",
+            "between 1 and 4000 MHz",
         ),
         ("\"1400 clocks\"", "\"1400 lines\"", "h_period", "wrong unit"),
         ("typ = 1343", "typ = 1343.5", "h_period", "whole number"),
         ("typ = 1343, ", "", "h_period", "needs a typical value"),
-        ("{ min = 1114, typ = 1343,", "{ typ = 1025,", "h_period", "at least 2 more"),
+        ("{ min = 1114, typ = 1343,", "{ typ = 1024,", "h_period", "more than the 1024"),
         ("{ typ = 1024 }", "1024", "h_active", "a table like"),
         ("{ typ = 1024 }", "{ typ = 1024, max = 1280 }", "h_active", "one size"),
         ("{ typ = 600 }", "{ typ = 1 }", "v_active", "at least 2"),
@@ -100,7 +100,7 @@ fn a_bad_edid_or_a_mixed_up_backlight_is_refused() {
     let led_rows =
         &FORMAT_1[FORMAT_1.find("[power.led]").unwrap()..FORMAT_1.find("[supply]").unwrap()];
     for (from, to, line_start, words) in [
-        ("0a 00 cc", "0a 00 cd", "edid", "checksum is cd but its bytes give cc"),
+        ("0a 00 cc", "0a 00 cd", "edid", "checksum is 0xcd but its bytes give 0xcc"),
         ("0a 00 cc", "0a 00", "edid", "127 bytes"),
         ("0a 00 cc", "0a 00 cz", "edid", "hex digits"),
         ("00 ff ff", "01 ff ff", "edid", "starts with"),

@@ -6,7 +6,8 @@ use paneldrive_spec::{BoardLimits, ModeSource, Overrides, Panel, Plan, PlanError
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use crate::{FORMAT_1, edited};
+use crate::writers::{FULL_HD, modeline};
+use crate::{FORMAT_1, edited, read};
 
 /// Makes multiples of its step up to 90 MHz, and is rated for 71.43.
 struct Stepped {
@@ -53,6 +54,55 @@ fn plan(name: &str, board: Option<&dyn BoardLimits>, flags: &str) -> Result<Plan
         }
     }
     Plan::new(&Panel::find(name).unwrap(), board, &overrides)
+}
+
+fn plan_of_modeline(figures: &str) -> Result<Plan, PlanError> {
+    Plan::new(&read(figures), Some(&BOARD), &Overrides::default())
+}
+
+#[test]
+fn a_clock_a_little_over_the_rating_is_lowered_and_the_blanking_cut_only_if_it_must_be() {
+    let lowered = plan_of_modeline("76 1366 1414 1446 1560 768 771 777 806").unwrap();
+    assert_eq!(
+        (lowered.mode().pixel_clock_hz, lowered.mode().horizontal.period()),
+        (71_250_000, 1560)
+    );
+    let note = &lowered.notes()[0];
+    assert!(note.contains("from 60.4 to 56.7 Hz. With less blanking, --pixel-clock 71.25 --h-blanking 97 gives 60.4 Hz"), "{note}");
+    let cut = plan_of_modeline("83.5 1280 1352 1480 1680 800 803 809 831").unwrap();
+    assert!(
+        cut.notes()[0].contains("from 59.8 to 53.9 Hz, and h_blanking is cut from 400 to 312"),
+        "{:?}",
+        cut.notes()
+    );
+    assert!(
+        plan_of_modeline("100 1280 1352 1480 1680 800 803 809 831")
+            .unwrap_err()
+            .to_string()
+            .contains("700 Mb/s")
+    );
+}
+
+#[test]
+fn two_links_halve_the_clock_and_need_even_counts() {
+    let plan = plan_of_modeline(&modeline(FULL_HD)).unwrap();
+    let link = plan.link_mode();
+    assert_eq!(
+        (plan.mode().pixel_clock_hz, link.pixel_clock_hz, link.horizontal.period()),
+        (138_500_000, 69_250_000, 1040)
+    );
+    let odd = plan_of_modeline("138.7 1920 1967 2000 2081 1080 1083 1088 1111").unwrap();
+    let line = odd.mode().horizontal;
+    assert!(
+        [line.front_porch, line.sync, line.back_porch] == [46, 32, 82]
+            && odd.notes()[0].contains("rounded")
+    );
+    assert!(
+        plan_of_modeline("138.7 1921 1967 2000 2081 1080 1083 1088 1111")
+            .unwrap_err()
+            .to_string()
+            .contains("in pairs")
+    );
 }
 
 #[test]

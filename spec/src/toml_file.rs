@@ -1,90 +1,21 @@
-//! Reading a panel file, with errors that point at the line.
+//! Reading a panel TOML, with errors that point at the line.
 
-use std::fs::File;
-use std::io::{self, Read};
 use std::ops::Range;
-use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_8};
 use toml::de::{DeTable, DeValue};
 
 use crate::panel::Tables;
-use crate::{Panel, Text};
+use crate::{Panel, PanelError, Text};
 
 /// The version of the panel format that this release reads and writes.
 const FORMAT: i64 = 1;
-const LARGEST_FILE_BYTES: u64 = 1 << 20;
 const LONGEST_EXCERPT_CHARS: usize = 160;
 
-/// Why there is no panel.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum PanelError {
-    /// The name is neither a built-in panel nor a file.
-    #[error(
-        "\"{name}\" is neither a built-in panel nor a file\n  give one of {built_in}, or the path of a panel TOML"
-    )]
-    #[non_exhaustive]
-    NotFound {
-        /// What was asked for.
-        name: Text,
-        /// The built-in names.
-        built_in: String,
-    },
-    /// The file could not be read as text.
-    #[error("cannot read {origin}: {cause}")]
-    #[non_exhaustive]
-    Unreadable {
-        /// The file's path.
-        origin: Text,
-        /// What went wrong, and what to do.
-        cause: String,
-    },
-    /// The text is not a valid description.
-    #[error("{message}\n  --> {origin}:{line}:{column}\n{excerpt}")]
-    #[non_exhaustive]
-    Invalid {
-        /// The file's path.
-        origin: Text,
-        /// The line, from 1.
-        line: usize,
-        /// The character in the line, from 1.
-        column: usize,
-        /// What is wrong, and what to do.
-        message: Text,
-        /// The line itself, with the place marked.
-        excerpt: String,
-    },
-}
-
 impl Panel {
-    /// Reads a panel file in UTF-8, or in UTF-16 with a byte-order mark.
-    ///
-    /// # Errors
-    /// If the file cannot be read or is not a valid description.
-    pub fn from_file(path: &Path) -> Result<Self, PanelError> {
-        let origin = path.display().to_string();
-        let unreadable =
-            |cause: String| PanelError::Unreadable { origin: Text::new(&origin), cause };
-        let bytes = read_capped(path)
-            .map_err(|error| unreadable(format!("{error}; give the path of a panel TOML")))?;
-        if bytes.len() as u64 > LARGEST_FILE_BYTES {
-            return Err(unreadable(
-                "it is over 1 MiB, so it is not a panel description".to_owned(),
-            ));
-        }
-        let (encoding, mark_bytes) = Encoding::for_bom(&bytes).unwrap_or((UTF_8, 0));
-        let (text, is_malformed) = encoding.decode_without_bom_handling(&bytes[mark_bytes..]);
-        let first_bad =
-            text.find(|c| c == '\0' || (is_malformed && c == char::REPLACEMENT_CHARACTER));
-        if let Some(offset) = first_bad {
-            let line = text[..offset].matches('\n').count() + 1;
-            return Err(unreadable(format!(
-                "line {line} is not {} text; save the file as UTF-8",
-                encoding.name()
-            )));
-        }
-        Self::from_toml(&text, &origin)
+    /// For text that the user has not seen, where a line number would mean nothing.
+    pub(crate) fn from_generated_toml(text: &str, warnings: Vec<String>) -> Result<Self, String> {
+        let tables = toml::from_str(text).map_err(|error| error.message().to_owned())?;
+        Self::from_tables(tables, text, warnings).map_err(|conflict| conflict.message)
     }
 
     /// Reads a panel from TOML text. Errors call the text `origin`.
@@ -123,7 +54,7 @@ impl Panel {
             }
         }
         let tables: Tables = toml::from_str(text).map_err(from_toml)?;
-        Self::from_tables(tables, text)
+        Self::from_tables(tables, text, Vec::new())
             .map_err(|conflict| invalid(span_of(&conflict.key), &conflict.message))
     }
 }
@@ -140,12 +71,6 @@ fn syntax_hint(message: &str, text: &str, offset: usize) -> &'static str {
     } else {
         "write `key = value`, with text and figures that have units in \"quotes\""
     }
-}
-
-fn read_capped(path: &Path) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    File::open(path)?.take(LARGEST_FILE_BYTES + 1).read_to_end(&mut bytes)?;
-    Ok(bytes)
 }
 
 /// Where a dotted key stands, or the deepest table on its way if it is missing.

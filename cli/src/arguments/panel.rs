@@ -1,0 +1,105 @@
+//! Naming a panel, and correcting its description.
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueEnum};
+use paneldrive_spec::units::Percent;
+use paneldrive_spec::{Lane, Mapping, Panel, PanelError, ReadOptions};
+
+use super::values::{figure, mappings};
+use crate::output::tell;
+
+const HEADING: &str = "Correcting the description";
+
+#[derive(Args)]
+pub struct PanelArguments {
+    /// A built-in panel's name (see `paneldrive panels`); or a file with an EDID, a modeline, a
+    /// device tree or a panel TOML; or - for standard input
+    #[arg(value_name = "PANEL")]
+    pub name_or_path: PathBuf,
+    #[command(flatten)]
+    reading: ReadArguments,
+}
+
+#[derive(Args)]
+pub struct ReadArguments {
+    /// Which of the file's panels to take, from 1
+    #[arg(long, value_name = "N", help_heading = HEADING)]
+    pick: Option<NonZeroUsize>,
+    /// Go on with an EDID whose checksum is wrong
+    #[arg(long, help_heading = HEADING)]
+    ignore_checksum: bool,
+    /// The LVDS bit mapping
+    #[arg(long, value_parser = mappings(), help_heading = HEADING)]
+    mapping: Option<Mapping>,
+    /// How many LVDS links the panel has
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=2), help_heading = HEADING)]
+    links: Option<u8>,
+    /// Send each data word from its other end
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true", help_heading = HEADING)]
+    data_mirror: Option<bool>,
+    /// Send the leftmost pixel on link 2
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true", help_heading = HEADING)]
+    swap_links: Option<bool>,
+    /// The pairs whose + and - your cable crosses, such as clock,d1,link2_d0; or none
+    #[arg(long, value_name = "PAIRS", value_parser = pairs, help_heading = HEADING)]
+    invert: Option<Pairs>,
+    /// Show eight bits a colour on a six-bit panel, by ordered dithering
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true", help_heading = HEADING)]
+    dither: Option<bool>,
+    /// How far either side of its own clock the panel is assumed to work
+    #[arg(long, value_name = "PERCENT", value_parser = figure::<Percent>, help_heading = HEADING)]
+    clock_tolerance: Option<f64>,
+    /// The kind of backlight
+    #[arg(long, help_heading = HEADING)]
+    backlight: Option<BacklightKind>,
+    /// Take the power sequence of this other panel
+    #[arg(long, value_name = "PANEL", help_heading = HEADING)]
+    power_like: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum BacklightKind {
+    Led,
+    Ccfl,
+}
+
+#[derive(Clone)]
+struct Pairs(Vec<Lane>);
+
+fn pairs(text: &str) -> Result<Pairs, String> {
+    let names = text.split(',').filter(|_| text != "none");
+    names.map(|name| name.trim().parse()).collect::<Result<_, _>>().map(Pairs)
+}
+
+impl PanelArguments {
+    pub fn open(&self) -> Result<Panel, PanelError> {
+        self.reading.open(&self.name_or_path)
+    }
+}
+
+impl ReadArguments {
+    /// Also prints what was wrong with the description.
+    pub fn open(&self, name_or_path: &Path) -> Result<Panel, PanelError> {
+        let panel = Panel::open(name_or_path, &self.options()?)?;
+        panel.warnings().iter().for_each(|warning| tell(&format!("warning: {warning}")));
+        Ok(panel)
+    }
+
+    pub fn options(&self) -> Result<ReadOptions, PanelError> {
+        let mut options = ReadOptions::default();
+        options.pick = self.pick;
+        options.ignore_checksum = self.ignore_checksum;
+        options.mapping = self.mapping;
+        options.links = self.links;
+        options.data_mirror = self.data_mirror;
+        options.swap_links = self.swap_links;
+        options.inverted_pairs = self.invert.clone().map(|pairs| pairs.0);
+        options.dither = self.dither;
+        options.clock_tolerance_percent = self.clock_tolerance;
+        options.has_led_backlight = self.backlight.map(|kind| kind == BacklightKind::Led);
+        options.power_like = self.power_like.as_ref().map(Panel::find).transpose()?;
+        Ok(options)
+    }
+}

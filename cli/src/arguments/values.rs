@@ -1,0 +1,59 @@
+//! Reading the values of flags.
+
+use std::ffi::OsStr;
+
+use clap::builder::{PossibleValue, TypedValueParser};
+use paneldrive_boards::Board;
+use paneldrive_hdl::Pattern;
+use paneldrive_spec::Mapping;
+use paneldrive_spec::units::{self, Unit};
+
+/// The flag's help names the unit, so here it may be left out.
+pub fn figure<U: Unit>(text: &str) -> Result<f64, String> {
+    match text.trim().parse::<f64>() {
+        Ok(number) => units::parse::<U>(&format!("{number} {}", U::NAME)),
+        Err(_) => units::parse::<U>(text),
+    }
+}
+
+pub fn boards() -> impl TypedValueParser<Value = Board> {
+    Suggesting { parser: Board::find, names: Board::all().iter().map(Board::name).collect() }
+}
+
+pub fn mappings() -> impl TypedValueParser<Value = Mapping> {
+    Suggesting {
+        parser: |text: &str| text.parse::<Mapping>(),
+        names: Mapping::ALL.iter().map(|mapping| mapping.name()).collect(),
+    }
+}
+
+pub fn patterns() -> impl TypedValueParser<Value = Pattern> {
+    Suggesting {
+        parser: |text: &str| text.parse::<Pattern>(),
+        names: Pattern::named().map(|(name, _)| name).collect(),
+    }
+}
+
+/// Offers `names` in help and completions, and leaves it to `parser` what is accepted.
+#[derive(Clone)]
+struct Suggesting<P> {
+    parser: P,
+    names: Vec<&'static str>,
+}
+
+impl<P: TypedValueParser> TypedValueParser for Suggesting<P> {
+    type Value = P::Value;
+
+    fn parse_ref(
+        &self,
+        command: &clap::Command,
+        argument: Option<&clap::Arg>,
+        value: &OsStr,
+    ) -> Result<P::Value, clap::Error> {
+        self.parser.parse_ref(command, argument, value)
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        Some(Box::new(self.names.iter().map(|name| PossibleValue::new(*name))))
+    }
+}

@@ -1,0 +1,142 @@
+//! Ways in which a real panel, or its cable, may differ from its description.
+
+use std::fmt;
+use std::str::FromStr;
+
+use paneldrive_spec::{Lane, Lvds, Mapping};
+
+/// One such way. It is written as `sim --mismatch` takes it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Mismatch {
+    /// `mapping=vesa-24`: the panel takes this mapping.
+    Mapping(Mapping),
+    /// `mirror`: it takes the slots in the other order.
+    Mirror,
+    /// `links-swapped`: each link reaches the other's receiver.
+    LinksSwapped,
+    /// `inverted=d0`: a pair's legs are crossed.
+    Inverted(Lane),
+    /// `exchanged=d0:d1`: two pairs have changed places.
+    Exchanged(Lane, Lane),
+    /// `dead=d0`: a pair is not connected, and reads as zero.
+    Dead(Lane),
+}
+
+impl Mismatch {
+    /// Every single mismatch that `lvds` can have, but for exchanges with a clock or between links.
+    pub fn all(lvds: &Lvds) -> Vec<Self> {
+        let lanes = lvds.lanes();
+        let mut all: Vec<Self> = Mapping::ALL.iter().copied().map(Self::Mapping).collect();
+        all.extend([Self::Mirror, Self::LinksSwapped]);
+        all.extend(lanes.iter().copied().map(Self::Inverted));
+        for link in lanes.chunks(lanes.len() / lvds.links() as usize) {
+            for (index, one) in link.iter().enumerate().skip(1) {
+                all.extend(link[index + 1..].iter().map(|other| Self::Exchanged(*one, *other)));
+            }
+        }
+        all.extend(lanes.into_iter().map(Self::Dead));
+        all.retain(|mismatch| mismatch.check(lvds).is_ok());
+        all
+    }
+
+    /// Whether it can happen on `lvds`.
+    ///
+    /// # Errors
+    /// Why not.
+    pub fn check(&self, lvds: &Lvds) -> Result<(), String> {
+        let named = match *self {
+            Self::Mapping(mapping) if mapping == lvds.mapping => {
+                return Err(format!("the panel's mapping is already {mapping}; give another"));
+            }
+            Self::LinksSwapped if !lvds.is_dual => {
+                return Err("the panel has one link, so there are none to swap".to_owned());
+            }
+            Self::Exchanged(one, other) if one == other => {
+                return Err(format!("{one} is given twice; name two pairs"));
+            }
+            Self::Exchanged(one, other) => vec![one, other],
+            Self::Inverted(lane) | Self::Dead(lane) => vec![lane],
+            _ => Vec::new(),
+        };
+        let lanes = lvds.lanes();
+        named.iter().find(|lane| !lanes.contains(lane)).map_or(Ok(()), |lane| {
+            let names: Vec<&str> = lanes.into_iter().map(Lane::name).collect();
+            Err(format!("the panel has no pair {lane}; it has {}", names.join(", ")))
+        })
+    }
+
+    /// What is wrong, as the start of a sentence.
+    pub fn cause(&self) -> String {
+        match self {
+            Self::Mapping(mapping) => format!("The panel takes {mapping}"),
+            Self::Mirror => "The panel takes each word from its other end".to_owned(),
+            Self::LinksSwapped => "The two links are swapped".to_owned(),
+            Self::Inverted(lane) => format!("The + and - of {lane} are crossed"),
+            Self::Exchanged(one, other) => format!("Pairs {one} and {other} are exchanged"),
+            Self::Dead(lane) => format!("Pair {lane} is dead"),
+        }
+    }
+
+    /// The flag that puts it right in a build for `lvds`, if one does.
+    pub fn flag(&self, lvds: &Lvds) -> Option<String> {
+        let switch =
+            |flag: &str, is_on: bool| Some(format!("{flag}{}", if is_on { "=false" } else { "" }));
+        match *self {
+            Self::Mapping(mapping) => Some(format!("--mapping {mapping}")),
+            Self::Mirror => switch("--data-mirror", lvds.is_mirrored),
+            Self::LinksSwapped => switch("--swap-links", lvds.are_links_swapped),
+            Self::Inverted(wrong) => {
+                let inverted = Lane::ALL
+                    .into_iter()
+                    .filter(|lane| lvds.is_inverted(*lane) != (*lane == wrong));
+                let names = inverted.map(Lane::name).collect::<Vec<_>>().join(",");
+                Some(format!("--invert {}", if names.is_empty() { "none" } else { &names }))
+            }
+            Self::Exchanged(..) | Self::Dead(_) => None,
+        }
+    }
+
+    /// What to do about it, as a sentence.
+    pub fn fix(&self, lvds: &Lvds) -> String {
+        match (self, self.flag(lvds)) {
+            (Self::Mapping(mapping), Some(flag))
+                if mapping.colour_bits() > lvds.mapping.colour_bits() =>
+            {
+                format!("Wire the fourth data pair, and build with {flag}.")
+            }
+            (_, Some(flag)) => format!("Build with {flag}."),
+            (Self::Dead(_), None) => "Check both its wires and its five resistors.".to_owned(),
+            (_, None) => "Change them over at the header.".to_owned(),
+        }
+    }
+}
+
+impl fmt::Display for Mismatch {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Mapping(mapping) => write!(f, "mapping={mapping}"),
+            Self::Mirror => f.write_str("mirror"),
+            Self::LinksSwapped => f.write_str("links-swapped"),
+            Self::Inverted(lane) => write!(f, "inverted={lane}"),
+            Self::Exchanged(one, other) => write!(f, "exchanged={one}:{other}"),
+            Self::Dead(lane) => write!(f, "dead={lane}"),
+        }
+    }
+}
+
+impl FromStr for Mismatch {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        match text.split(['=', ':']).collect::<Vec<_>>()[..] {
+            ["mapping", mapping] => mapping.parse().map(Self::Mapping),
+            ["mirror"] => Ok(Self::Mirror),
+            ["links-swapped"] => Ok(Self::LinksSwapped),
+            ["inverted", lane] => lane.parse().map(Self::Inverted),
+            ["exchanged", one, other] => Ok(Self::Exchanged(one.parse()?, other.parse()?)),
+            ["dead", lane] => lane.parse().map(Self::Dead),
+            _ => Err("write it like mapping=vesa-24, mirror, links-swapped, inverted=d0, exchanged=d0:d1 or dead=d0".to_owned()),
+        }
+    }
+}

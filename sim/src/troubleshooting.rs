@@ -1,0 +1,99 @@
+//! What a panel shows for each mismatch, as a page to hold beside the real one.
+
+use maud::html;
+use paneldrive_hdl::{DesignError, Pattern};
+use paneldrive_spec::{Panel, Plan};
+
+use crate::report::{document, embedded};
+use crate::{Engine, Mismatch, Picture, VirtualPanel};
+
+/// The lowest two of eight bits, which the eye cannot judge.
+const UNSEEN_LEVELS: u8 = 3;
+
+/// One wrong picture.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Symptom {
+    /// What is wrong.
+    pub mismatch: Mismatch,
+    /// What to do.
+    pub fix: String,
+    /// What the panel shows, or `None` if it finds no frame.
+    pub picture: Option<Picture>,
+    /// Whether only the lowest two of eight bits are wrong, or none.
+    pub looks_right: bool,
+}
+
+/// The `diagnose` pattern on one panel, right and with every single mismatch.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Troubleshooting {
+    /// The picture as it should be.
+    pub right: Picture,
+    /// The others.
+    pub symptoms: Vec<Symptom>,
+    panel: Panel,
+}
+
+impl Troubleshooting {
+    /// Runs the design once, into a virtual panel for each mismatch. `progress` gets the share done.
+    ///
+    /// # Errors
+    /// If the design cannot be made.
+    pub fn simulate(plan: &Plan, progress: impl FnMut(f64)) -> Result<Self, DesignError> {
+        let (panel, lvds) = (plan.panel(), plan.lvds());
+        let mismatches = Mismatch::all(&lvds);
+        let cases = [&[][..]].into_iter().chain(mismatches.chunks(1));
+        let mut screens: Vec<_> = cases.map(|case| VirtualPanel::mismatched(panel, case)).collect();
+        Engine::new(plan, &Pattern::Diagnose)?.power_cycle(&mut screens, progress);
+
+        let mut pictures = screens.into_iter().map(|screen| {
+            let report = screen.finish();
+            let has_lines = report.check("h_active").is_some_and(|check| check.passed);
+            report.picture().filter(|_| has_lines && report.frames() > 0).cloned()
+        });
+        let right = pictures
+            .next()
+            .flatten()
+            .ok_or_else(|| DesignError::Miswired("it sent no picture".to_owned()))?;
+        let symptom = |(mismatch, picture): (Mismatch, Option<Picture>)| {
+            let looks_right = picture.as_ref().is_some_and(|picture| {
+                let mut levels =
+                    picture.pixels().as_flattened().iter().zip(right.pixels().as_flattened());
+                levels.all(|(shown, wanted)| shown.abs_diff(*wanted) <= UNSEEN_LEVELS)
+            });
+            Symptom { mismatch, fix: mismatch.fix(&lvds), picture, looks_right }
+        };
+        let symptoms = mismatches.into_iter().zip(pictures).map(symptom).collect();
+        Ok(Self { right, symptoms, panel: panel.clone() })
+    }
+
+    /// One file that needs nothing else.
+    pub fn to_html(&self) -> String {
+        let figure = |picture: &Picture, cause: &str, fix: &str| {
+            html! { figure { img alt=(cause) src=(embedded(picture)); figcaption { b { (cause) "." } " " (fix) } } }
+        };
+        let list = |title: &str, is_listed: fn(&Symptom) -> bool| {
+            let symptoms: Vec<&Symptom> =
+                self.symptoms.iter().filter(|symptom| is_listed(symptom)).collect();
+            html! {
+                @if !symptoms.is_empty() {
+                    h2 { (title) }
+                    ul { @for symptom in symptoms { li { b { (symptom.mismatch.cause()) "." } " " (symptom.fix) } } }
+                }
+            }
+        };
+        let body = html! {
+            p { (self.panel.link()) ". Build with " code { "--pattern diagnose" } " and find what your panel shows. Open a picture on its own to see single pixels." }
+            div class="gallery" {
+                (figure(&self.right, "All is well", ""))
+                @for symptom in self.symptoms.iter().filter(|symptom| !symptom.looks_right) {
+                    @if let Some(picture) = &symptom.picture { (figure(picture, &symptom.mismatch.cause(), &symptom.fix)) }
+                }
+            }
+            (list("No picture, or the panel's own test colours", |symptom| symptom.picture.is_none()))
+            (list("The picture looks right, but for fine banding", |symptom| symptom.looks_right))
+        };
+        document(&self.panel, "troubleshooting", &body)
+    }
+}

@@ -1,0 +1,66 @@
+//! Why a description gives no panel.
+
+use crate::Text;
+
+/// Why there is no panel.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum PanelError {
+    /// The name is neither a built-in panel nor a file.
+    #[error(
+        "\"{name}\" is neither a built-in panel nor a file\n  give one of {built_in}, or the path of an EDID, a modeline, a device tree or a panel TOML"
+    )]
+    #[non_exhaustive]
+    NotFound {
+        /// What was asked for.
+        name: Text,
+        /// The built-in names.
+        built_in: String,
+    },
+    /// The file could not be read, or holds no usable description.
+    #[error("cannot read {origin}: {cause}")]
+    #[non_exhaustive]
+    Unreadable {
+        /// The file's path.
+        origin: Text,
+        /// What went wrong, and what to do.
+        cause: Text,
+    },
+    /// The text is not a valid panel TOML.
+    #[error("{message}\n  --> {origin}:{line}:{column}\n{excerpt}")]
+    #[non_exhaustive]
+    Invalid {
+        /// The file's path.
+        origin: Text,
+        /// The line, from 1.
+        line: usize,
+        /// The character in the line, from 1.
+        column: usize,
+        /// What is wrong, and what to do.
+        message: Text,
+        /// The line itself, with the place marked.
+        excerpt: String,
+    },
+    /// None of the file's panels was picked.
+    #[error("say which panel in {origin} to use, with --pick N{}", numbered(choices))]
+    #[non_exhaustive]
+    Unpicked {
+        /// The file's path.
+        origin: Text,
+        /// A line about each, in order.
+        choices: Vec<Text>,
+    },
+    /// An option does not suit the panel.
+    #[error("{0}")]
+    NotApplicable(Text),
+}
+
+impl PanelError {
+    pub(crate) fn unreadable(origin: &str, cause: impl Into<String>) -> Self {
+        Self::Unreadable { origin: Text::new(origin), cause: Text::new(cause) }
+    }
+}
+
+fn numbered(choices: &[Text]) -> String {
+    (1..).zip(choices).map(|(number, choice)| format!("\n  {number}: {choice}")).collect()
+}

@@ -1,0 +1,153 @@
+//! The limits of a panel whose description gives a mode and little more.
+
+use super::Description;
+use crate::units::round;
+use crate::{Axis, Mapping, Mode};
+
+/// The three built-in panels whose datasheets give a range go 13 to 27 % below their typical
+/// clock and to under a third of their typical line blanking. One gives a least frame rate, 50 Hz.
+const CLOCK_SHARES: [f64; 2] = [0.85, 1.02];
+const FRAME_RATE_SHARES: [f64; 2] = [0.9, 1.02];
+const BLANKING_SHARES: [f64; 2] = [0.5, 1.5];
+/// Laptop panels have one link up to 1366x768 and 1280x854, and two from 1440x900.
+const MOST_PIXELS_ON_ONE_LINK: u32 = 1_200_000;
+const FASTEST_SINGLE_LINK_MHZ: f64 = 112.0;
+
+/// A row's limits, and the reason if they are assumed.
+pub struct Range {
+    pub min: f64,
+    pub max: f64,
+    pub assumed: Option<String>,
+}
+
+pub struct Limits {
+    pub pixel_clock_mhz: Range,
+    pub frame_rate_hz: Option<Range>,
+    pub line_rate_khz: Option<Range>,
+    pub h_blanking_clocks: Range,
+    pub v_blanking_lines: Range,
+    pub notes: Vec<String>,
+}
+
+/// The count, and the reason for it.
+pub fn assumed_links(mode: &Mode) -> (i64, String) {
+    let (width_px, height_px) = mode.size_px();
+    let is_dual = width_px * height_px > MOST_PIXELS_ON_ONE_LINK
+        || mode.pixel_clock_mhz() > FASTEST_SINGLE_LINK_MHZ;
+    let count = if is_dual { "two links" } else { "one link" };
+    (
+        1 + i64::from(is_dual),
+        format!(
+            "panels of this size and clock mostly have {count}, so count the cable's pairs and set --links"
+        ),
+    )
+}
+
+/// The mapping, and the reason if it is assumed.
+pub fn mapping(description: &Description) -> (Mapping, Option<String>) {
+    let assumed =
+        |mapping, reason: &str| (mapping, Some(format!("{reason} (--mapping changes it)")));
+    match (description.mapping, description.edid.as_ref().and_then(|edid| edid.colour_bits())) {
+        (Some(mapping), _) => (mapping, None),
+        (None, Some(6)) => (Mapping::Jeida18, None),
+        (None, Some(bits)) => assumed(
+            Mapping::Vesa24,
+            &format!(
+                "the EDID gives {bits} bits a colour but not their order, and vesa-24 is the commoner"
+            ),
+        ),
+        (None, None) => assumed(
+            Mapping::Jeida18,
+            &format!(
+                "the {} gives no mapping, and most laptop panels take jeida-18",
+                description.kind
+            ),
+        ),
+    }
+}
+
+impl Range {
+    fn stated([min, max]: [f64; 2]) -> Self {
+        Self { min, max, assumed: None }
+    }
+
+    /// Round the first of `values`, and widened to take in the others.
+    fn around(values: &[f64], shares: [f64; 2], kind: &str) -> Self {
+        let [below, above] = shares.map(|share| ((share - 1.0) * 100.0).abs().round());
+        let [min, max] = shares.map(|share| round(values[0] * share));
+        Self {
+            min: values.iter().fold(min, |min, value| min.min(round(value * 0.99))),
+            max: values.iter().fold(max, |max, value| max.max(round(value * 1.01))),
+            assumed: Some(format!(
+                "the {kind} gives no range, so {below} % less to {above} % more is allowed"
+            )),
+        }
+    }
+
+    /// An EDID rounds its rates to whole numbers, and not always outwards.
+    fn of_edid(limits: [u32; 2], values: &[f64]) -> Option<Self> {
+        let (min, max) = ((f64::from(limits[0]) - 1.0).max(0.0), f64::from(limits[1]) + 1.0);
+        let range = Self::stated([
+            values.iter().fold(min, |min, value| min.min(value.floor())),
+            values.iter().fold(max, |max, value| max.max(value.ceil())),
+        ]);
+        (min..=max).contains(&values[0]).then_some(range)
+    }
+}
+
+pub fn limits(description: &Description) -> Limits {
+    let kind = description.kind;
+    let modes = description
+        .edid
+        .as_ref()
+        .map_or(std::slice::from_ref(&description.mode), |edid| &edid.modes);
+    let values = |value: fn(&Mode) -> f64| modes.iter().map(value).collect::<Vec<f64>>();
+    let (clocks_mhz, frame_rates_hz) = (values(Mode::pixel_clock_mhz), values(Mode::frame_rate_hz));
+    let blanking = |stated: Option<[u64; 2]>, axis: fn(&Mode) -> Axis| {
+        if let Some(limits) = stated {
+            return Range::stated(limits.map(|count| count as f64));
+        }
+        let counts: Vec<f64> = modes.iter().map(|mode| axis(mode).blanking().into()).collect();
+        let range = Range::around(&counts, BLANKING_SHARES, kind);
+        // The design needs up to 4, where a description may give as few as 1.
+        Range { min: range.min.ceil(), max: range.max.floor().max(4.0), ..range }
+    };
+    let stated_clock =
+        description.pixel_clock_hz.map(|limits| Range::stated(limits.map(|hz| hz as f64 / 1e6)));
+    let mut limits = Limits {
+        frame_rate_hz: stated_clock
+            .is_none()
+            .then(|| Range::around(&frame_rates_hz, FRAME_RATE_SHARES, kind)),
+        pixel_clock_mhz: stated_clock
+            .unwrap_or_else(|| Range::around(&clocks_mhz, CLOCK_SHARES, kind)),
+        line_rate_khz: None,
+        h_blanking_clocks: blanking(description.h_blanking_clocks, |mode| mode.horizontal),
+        v_blanking_lines: blanking(description.v_blanking_lines, |mode| mode.vertical),
+        notes: Vec::new(),
+    };
+
+    let Some(stated) = description.edid.as_ref().and_then(|edid| edid.range_limits()) else {
+        return limits;
+    };
+    let frame_rate = Range::of_edid(stated.frame_rate_hz, &frame_rates_hz);
+    limits.line_rate_khz = Range::of_edid(stated.line_rate_khz, &values(Mode::line_rate_khz));
+    let max_clock_mhz =
+        Some(f64::from(stated.max_clock_mhz)).filter(|max| clocks_mhz.iter().all(|mhz| mhz <= max));
+    if frame_rate.is_none() || limits.line_rate_khz.is_none() || max_clock_mhz.is_none() {
+        limits.notes.push(
+            "Some of the EDID's range limits exclude its own timing, and are not used.".to_owned(),
+        );
+    }
+    let clock = &mut limits.pixel_clock_mhz;
+    if let Some((frame_rate, line_rate)) = frame_rate.as_ref().zip(limits.line_rate_khz.as_ref()) {
+        let share = (frame_rate.min / frame_rates_hz[0])
+            .max(line_rate.min / description.mode.line_rate_khz());
+        clock.min = clock.min.min(round(clocks_mhz[0] * share));
+        clock.assumed = Some(
+            "an EDID gives no least clock, so any that keeps to its rates is allowed".to_owned(),
+        );
+    }
+    clock.max = max_clock_mhz.unwrap_or(clock.max);
+    limits.frame_rate_hz = frame_rate.or(limits.frame_rate_hz);
+    limits
+}

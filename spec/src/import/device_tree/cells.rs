@@ -1,0 +1,117 @@
+//! A property's value: strings, or cells with C's integer expressions.
+
+use std::collections::HashMap;
+use std::iter::Peekable;
+use std::vec::IntoIter;
+
+use crate::import::regex;
+
+/// Bounds both the work and, as each level of brackets takes a token, the recursion.
+const MOST_TOKENS: usize = 200;
+/// From the loosest to the tightest.
+const OPERATORS: [&[&str]; 8] =
+    [&["||"], &["&&"], &["|"], &["&"], &["==", "!="], &["<<", ">>"], &["+", "-"], &["*", "/"]];
+
+type Macros = HashMap<String, String>;
+type Tokens<'a> = Peekable<IntoIter<&'a str>>;
+
+pub fn strings(text: &str, macros: &Macros) -> Vec<String> {
+    let text = macros.get(text).map_or(text, String::as_str);
+    let unescaped = |text: &str| regex!(r#"\\(["\\])"#).replace_all(text, "$1").into_owned();
+    regex!(r#""((?:[^"\\]|\\.)*)""#)
+        .captures_iter(text)
+        .map(|string| unescaped(&string[1]))
+        .collect()
+}
+
+pub fn evaluate(text: &str, macros: &Macros) -> Result<Vec<u64>, String> {
+    let mut tokens = Vec::new();
+    expand(text.trim_start_matches("/bits/ 32"), macros, &mut tokens, &mut 0)?;
+    let mut tokens = tokens.into_iter().peekable();
+    let mut cells = Vec::new();
+    while tokens.peek().is_some() {
+        tokens.next_if_eq(&",");
+        tokens
+            .next_if_eq(&"<")
+            .ok_or("it is not cells in angle brackets, or the `;` after it is missing")?;
+        while tokens.next_if_eq(&">").is_none() {
+            let cell = operand(&mut tokens)?;
+            cells.push(
+                u32::try_from(cell).map_err(|_| format!("{cell} does not fit a cell"))?.into(),
+            );
+        }
+    }
+    Ok(cells)
+}
+
+fn expand<'a>(
+    text: &'a str,
+    macros: &'a Macros,
+    tokens: &mut Vec<&'a str>,
+    count: &mut usize,
+) -> Result<(), String> {
+    for token in regex!(r"\w+|<<|>>|&&|\|\||[=!]=|\S").find_iter(text).map(|token| token.as_str()) {
+        *count += 1;
+        if *count > MOST_TOKENS {
+            return Err("it is too long or nested too deep".to_owned());
+        }
+        match macros.get(token) {
+            Some(body) => expand(body, macros, tokens, count)?,
+            None => tokens.push(token),
+        }
+    }
+    Ok(())
+}
+
+fn operand(tokens: &mut Tokens<'_>) -> Result<i64, String> {
+    match tokens.next().ok_or("it stops short")? {
+        "(" => {
+            let value = expression(tokens, 0)?;
+            tokens
+                .next_if_eq(&")")
+                .map(|_| value)
+                .ok_or_else(|| "a bracket is not closed".to_owned())
+        }
+        "-" => operand(tokens).map(i64::saturating_neg),
+        "!" => operand(tokens).map(|value| (value == 0).into()),
+        word => {
+            let lower_case = word.to_ascii_lowercase();
+            let digits = lower_case.trim_end_matches(['u', 'l']);
+            let (digits, radix) = digits
+                .strip_prefix("0x")
+                .map_or((digits, if digits.starts_with('0') { 8 } else { 10 }), |digits| {
+                    (digits, 16)
+                });
+            i64::from_str_radix(digits, radix).map_err(|_| {
+                format!(
+                    "`{word:.40}` is neither a number in range nor a constant defined in the file"
+                )
+            })
+        }
+    }
+}
+
+fn expression(tokens: &mut Tokens<'_>, level: usize) -> Result<i64, String> {
+    let Some(operators) = OPERATORS.get(level) else { return operand(tokens) };
+    let mut left = expression(tokens, level + 1)?;
+    while let Some(operator) = tokens.next_if(|token| operators.contains(token)) {
+        let right = expression(tokens, level + 1)?;
+        let power_of_two = || 2i64.checked_pow(right.try_into().ok()?);
+        let result = match operator {
+            "||" => Some((left != 0 || right != 0).into()),
+            "&&" => Some((left != 0 && right != 0).into()),
+            "|" => Some(left | right),
+            "&" => Some(left & right),
+            "==" => Some((left == right).into()),
+            "!=" => Some((left != right).into()),
+            "<<" => power_of_two().and_then(|factor| left.checked_mul(factor)),
+            ">>" => power_of_two().map(|factor| left.div_euclid(factor)),
+            "+" => left.checked_add(right),
+            "-" => left.checked_sub(right),
+            "*" => left.checked_mul(right),
+            _ => left.checked_div(right),
+        };
+        left = result.ok_or_else(|| format!("{left} {operator} {right} has no value"))?;
+    }
+    Ok(left)
+}

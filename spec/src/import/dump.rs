@@ -1,0 +1,87 @@
+//! Finding EDIDs in a binary file, a hex dump or a log, by their eight header bytes.
+
+mod encoded;
+mod rows;
+mod words;
+
+use std::collections::BTreeMap;
+
+use regex::Captures;
+
+use super::{MOST_PANELS, regex};
+use crate::panel::edid::{BLOCK_BYTES, EXTENSION_COUNT_BYTE, HEADER, VERSION_BYTE, checksum_flaw};
+use words::READINGS;
+
+pub fn find_in_binary(bytes: &[u8]) -> Vec<Vec<u8>> {
+    if bytes.len() > 1 && HEADER.starts_with(bytes) {
+        return vec![bytes.to_vec()];
+    }
+    let starts = (0..bytes.len()).filter(|start| bytes[*start..].starts_with(&HEADER));
+    distinct(starts.map(|start| one_edid(&bytes[start..]).to_vec()))
+}
+
+/// The text is read in every notation. Where several find a header at one place, the bytes that
+/// look most like an EDID are taken.
+pub fn find_in_text(text: &str) -> Vec<Vec<u8>> {
+    // Each view keeps every offset. The first undoes the quoting of a dump inside JSON.
+    let plain = text.replace("\\n", " \n").replace("\\r", "  ").replace("\\t", "  ");
+    let mut views = vec![plain.clone(), without_comments(&plain), without_record_frames(&plain)];
+    views.dedup();
+    let by_words = views
+        .iter()
+        .flat_map(|view| READINGS.iter().flat_map(|reading| rows::find(view, *reading)));
+
+    let mut best = BTreeMap::<usize, Vec<u8>>::new();
+    for (offset, bytes) in by_words.chain(encoded::find(text)) {
+        let (bytes, rival) = (one_edid(&bytes), best.entry(offset).or_default());
+        if merit(bytes) > merit(rival) {
+            *rival = bytes.to_vec();
+        }
+    }
+    distinct(best.into_values())
+}
+
+/// How many bytes the EDID that starts with `bytes` says that it has.
+fn announced_bytes(bytes: &[u8]) -> usize {
+    BLOCK_BYTES * (1 + usize::from(bytes.get(EXTENSION_COUNT_BYTE).copied().unwrap_or(0)))
+}
+
+/// Up to its announced end, or to where the next begins.
+fn one_edid(bytes: &[u8]) -> &[u8] {
+    let end = announced_bytes(bytes).min(bytes.len());
+    &bytes[..(1..end).find(|start| bytes[*start..].starts_with(&HEADER)).unwrap_or(end)]
+}
+
+/// The version counts too, because a checksum is the same in any byte order.
+fn merit(bytes: &[u8]) -> (bool, bool, usize) {
+    let is_sound = bytes.len() >= BLOCK_BYTES && checksum_flaw(&bytes[..BLOCK_BYTES]).is_none();
+    (is_sound, bytes.get(VERSION_BYTE) == Some(&1), bytes.len())
+}
+
+/// Stops once there are more than anyone could choose from.
+fn distinct(dumps: impl Iterator<Item = Vec<u8>>) -> Vec<Vec<u8>> {
+    let mut kept = Vec::new();
+    for dump in dumps {
+        if kept.len() <= 2 * MOST_PANELS && !kept.contains(&dump) {
+            kept.push(dump);
+        }
+    }
+    kept
+}
+
+fn blanked(text: &str) -> String {
+    text.bytes().map(|byte| if byte == b'\n' { '\n' } else { ' ' }).collect()
+}
+
+fn without_comments(text: &str) -> String {
+    regex!(r"(?s)/\*.*?(\*/|\z)|(//|#|-- )[^\n]*")
+        .replace_all(text, |comment: &Captures| blanked(&comment[0]))
+        .into_owned()
+}
+
+/// Leaves only the data of Intel HEX and Motorola S records.
+fn without_record_frames(text: &str) -> String {
+    regex!(r"(?m)^(:[[:xdigit:]]{8}|S1[[:xdigit:]]{6}|S2[[:xdigit:]]{8}|S3[[:xdigit:]]{10})([[:xdigit:]]*)[[:xdigit:]]{2}$")
+        .replace_all(text, |record: &Captures| format!("{}{}  ", blanked(&record[1]), &record[2]))
+        .into_owned()
+}

@@ -1,0 +1,66 @@
+//! A mode as some description states it, before it is known to be possible.
+
+use super::{Axis, LONGEST_DESCRIBED_PERIOD, Mode, PLAUSIBLE_CLOCK_MHZ};
+
+#[derive(Clone, Copy)]
+pub struct StatedAxis {
+    pub active: u64,
+    pub blanking: u64,
+    pub front_porch: u64,
+    pub sync: u64,
+    pub sync_positive: bool,
+}
+
+#[derive(Clone, Copy)]
+pub struct StatedMode {
+    pub pixel_clock_hz: u64,
+    pub is_interlaced: bool,
+    pub horizontal: StatedAxis,
+    pub vertical: StatedAxis,
+}
+
+impl StatedMode {
+    /// The mode with its warnings, or the end of a sentence that says why there is none.
+    pub fn to_mode(self) -> Result<(Mode, Vec<String>), String> {
+        if self.is_interlaced {
+            return Err("is interlaced, and panels are driven progressively".to_owned());
+        }
+        let mhz = self.pixel_clock_hz as f64 / 1e6;
+        if !PLAUSIBLE_CLOCK_MHZ.contains(&mhz) {
+            let (least, most) = PLAUSIBLE_CLOCK_MHZ.into_inner();
+            return Err(format!(
+                "is impossible: its pixel clock is {mhz} MHz, outside {least} to {most}"
+            ));
+        }
+        let mut warnings = Vec::new();
+        let horizontal = self.horizontal.to_axis("horizontal", "clocks", &mut warnings)?;
+        let vertical = self.vertical.to_axis("vertical", "lines", &mut warnings)?;
+        Ok((Mode { pixel_clock_hz: self.pixel_clock_hz, horizontal, vertical }, warnings))
+    }
+}
+
+impl StatedAxis {
+    fn to_axis(self, name: &str, unit: &str, warnings: &mut Vec<String>) -> Result<Axis, String> {
+        let Self { active, blanking, sync_positive, .. } = self;
+        if active < 2
+            || blanking == 0
+            || active.saturating_add(blanking) > LONGEST_DESCRIBED_PERIOD.into()
+        {
+            return Err(format!(
+                "is impossible: it has {active} active and {blanking} blank {unit}, where at least 2 and 1 are needed, and at most {LONGEST_DESCRIBED_PERIOD} together"
+            ));
+        }
+        let (mut front_porch, mut sync) = (self.front_porch, self.sync);
+        if front_porch.saturating_add(sync) > blanking {
+            front_porch = front_porch.min(blanking - 1);
+            sync = sync.min(blanking - front_porch);
+            warnings.push(format!(
+                "The {name} sync pulse overruns its blanking of {blanking} {unit}, so front porch + sync is trimmed from {} + {} to {front_porch} + {sync}. The totals are kept.",
+                self.front_porch, self.sync
+            ));
+        }
+        let [active, front_porch, sync, back_porch] =
+            [active, front_porch, sync, blanking - front_porch - sync].map(|count| count as u32);
+        Ok(Axis { active, front_porch, sync, back_porch, sync_positive })
+    }
+}

@@ -1,0 +1,271 @@
+//! The video interface, and how the cable carries it.
+
+use std::fmt;
+use std::str::FromStr;
+
+use serde::de::IntoDeserializer;
+use serde::{Deserialize, Serialize};
+
+use super::Conflict;
+use crate::units::Volts;
+use crate::{Basis, Limit, Text};
+
+/// The video interface.
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Link {
+    /// The signalling standard.
+    pub kind: LinkKind,
+    mapping: Option<Mapping>,
+    mapping_assumed: Option<Text>,
+    links: Option<u32>,
+    links_assumed: Option<Text>,
+    #[serde(default)]
+    data_mirror: bool,
+    #[serde(default)]
+    swap_links: bool,
+    #[serde(default)]
+    inverted_pairs: Vec<Lane>,
+    #[serde(default)]
+    dither: bool,
+    /// The bits of each colour that an eDP panel takes, if it says.
+    pub colour_bits: Option<u8>,
+    /// The mean voltage of a pair's two legs.
+    pub common_mode: Option<Limit<Volts>>,
+    /// The voltage between a pair's two legs.
+    pub differential: Option<Limit<Volts>>,
+}
+
+/// A signalling standard.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum LinkKind {
+    /// FPD-Link: seven bits a pixel on each pair, and a clock pair.
+    Lvds,
+    /// Embedded DisplayPort. Such a panel can be described, and not yet driven.
+    Edp,
+}
+
+/// An FPD-Link bit mapping, named as Linux names it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
+#[non_exhaustive]
+pub enum Mapping {
+    /// Six bits a colour on three data pairs.
+    #[default]
+    #[serde(rename = "jeida-18")]
+    Jeida18,
+    /// Eight bits a colour, with the lowest two on a fourth pair.
+    #[serde(rename = "jeida-24")]
+    Jeida24,
+    /// Eight bits a colour, with the highest two on a fourth pair.
+    #[serde(rename = "vesa-24")]
+    Vesa24,
+}
+
+/// One of the differential pairs. `lane as usize` is its place in [`Lane::ALL`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[allow(missing_docs)]
+pub enum Lane {
+    Clock,
+    D0,
+    D1,
+    D2,
+    D3,
+    Link2Clock,
+    Link2D0,
+    Link2D1,
+    Link2D2,
+    Link2D3,
+}
+
+/// Everything that decides which bit goes on which LVDS leg.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Lvds {
+    /// Which bit goes in which slot.
+    pub mapping: Mapping,
+    /// Two links carry alternate pixels, each at half the pixel clock.
+    pub is_dual: bool,
+    /// The data pairs send their slots last first.
+    pub is_mirrored: bool,
+    /// The leftmost pixel is on link 2.
+    pub are_links_swapped: bool,
+    /// The two colour bits that the link lacks are shown by a pattern of neighbouring levels.
+    pub is_dithered: bool,
+    inverted: [bool; Lane::ALL.len()],
+}
+
+impl Mapping {
+    /// Every mapping.
+    pub const ALL: &[Self] = &[Self::Jeida18, Self::Jeida24, Self::Vesa24];
+
+    /// Its name in files and flags.
+    pub fn name(self) -> &'static str {
+        ["jeida-18", "jeida-24", "vesa-24"][self as usize]
+    }
+
+    /// The bits of each colour.
+    pub fn colour_bits(self) -> u32 {
+        if self == Self::Jeida18 { 6 } else { 8 }
+    }
+}
+
+impl Lane {
+    /// Each link's clock pair, then its data pairs.
+    pub const ALL: [Self; 10] = {
+        use Lane::*;
+        [Clock, D0, D1, D2, D3, Link2Clock, Link2D0, Link2D1, Link2D2, Link2D3]
+    };
+
+    /// Its name in files and flags.
+    pub fn name(self) -> &'static str {
+        let first = ["clock", "d0", "d1", "d2", "d3"];
+        let second = ["link2_clock", "link2_d0", "link2_d1", "link2_d2", "link2_d3"];
+        [first, second].as_flattened()[self as usize]
+    }
+
+    /// A design's port for it, less the `_p` or `_n`.
+    pub fn port(self) -> String {
+        let name = self.name().replace("clock", "clk");
+        name.strip_prefix("link2").map_or(format!("lvds_{name}"), |rest| format!("lvds2{rest}"))
+    }
+}
+
+macro_rules! read_and_written_by_name {
+    ($($type:ty),+) => {$(
+        impl fmt::Display for $type {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.write_str(self.name())
+            }
+        }
+
+        impl FromStr for $type {
+            type Err = String;
+
+            fn from_str(text: &str) -> Result<Self, String> {
+                Self::deserialize(text.to_ascii_lowercase().into_deserializer())
+                    .map_err(|error: serde::de::value::Error| Text::new(error.to_string()).to_string())
+            }
+        }
+    )+};
+}
+
+read_and_written_by_name!(Mapping, Lane);
+
+impl Lvds {
+    /// How many links there are, which is also the pixels sent in each of their clocks.
+    pub fn links(&self) -> u32 {
+        1 + u32::from(self.is_dual)
+    }
+
+    /// The pairs in use.
+    pub fn lanes(&self) -> Vec<Lane> {
+        let pairs = if self.mapping == Mapping::Jeida18 { 4 } else { 5 };
+        let links = Lane::ALL.chunks(5).take(self.links() as usize);
+        links.flat_map(|link| &link[..pairs]).copied().collect()
+    }
+
+    /// Whether the cable crosses this pair's legs, so that the design must cross them back.
+    pub fn is_inverted(&self, lane: Lane) -> bool {
+        self.inverted[lane as usize]
+    }
+}
+
+impl Link {
+    /// The bit layout, for LVDS.
+    pub fn lvds(&self) -> Option<Lvds> {
+        Some(Lvds {
+            mapping: self.mapping?,
+            is_dual: self.links == Some(2),
+            is_mirrored: self.data_mirror,
+            are_links_swapped: self.swap_links,
+            is_dithered: self.dither,
+            inverted: Lane::ALL.map(|lane| self.inverted_pairs.contains(&lane)),
+        })
+    }
+
+    /// The mapping and the link count are assumed if either is.
+    pub fn basis(&self) -> Basis {
+        let reasons: Vec<&str> =
+            self.mapping_assumed.iter().chain(&self.links_assumed).map(Text::raw).collect();
+        if reasons.is_empty() {
+            Basis::Datasheet
+        } else {
+            Basis::Assumed(Text::new(reasons.join("; ")))
+        }
+    }
+
+    pub(super) fn check(&self) -> Result<(), Conflict> {
+        let conflict = |key: &str, message: &str| Err(Conflict::at(format!("link.{key}"), message));
+        let Some(lvds) = self.lvds().filter(|_| self.kind == LinkKind::Lvds) else {
+            if self.kind == LinkKind::Lvds {
+                return conflict("kind", "LVDS needs a `mapping`: jeida-18, jeida-24 or vesa-24");
+            }
+            let lvds_keys = [
+                ("mapping", self.mapping.is_some()),
+                ("links", self.links.is_some()),
+                ("data_mirror", self.data_mirror),
+                ("swap_links", self.swap_links),
+                ("inverted_pairs", !self.inverted_pairs.is_empty()),
+                ("dither", self.dither),
+            ];
+            return match lvds_keys.iter().find(|(_, is_given)| *is_given) {
+                Some((key, _)) => conflict(
+                    key,
+                    &format!("`{key}` is for LVDS and this panel is eDP; leave it out"),
+                ),
+                None => Ok(()),
+            };
+        };
+        if self.colour_bits.is_some() {
+            conflict("colour_bits", "on LVDS the mapping gives the colour bits; leave this out")
+        } else if self.links.is_some_and(|links| links != lvds.links()) {
+            conflict("links", "a panel has 1 or 2 links")
+        } else if self.swap_links && !lvds.is_dual {
+            conflict("swap_links", "only two links can be swapped, and this panel has one")
+        } else if self.dither && lvds.mapping != Mapping::Jeida18 {
+            conflict("dither", "dithering is for 6-bit panels, and this one takes all 8 bits")
+        } else if let Some(lane) =
+            self.inverted_pairs.iter().find(|lane| !lvds.lanes().contains(lane))
+        {
+            let names: Vec<&str> = lvds.lanes().into_iter().map(Lane::name).collect();
+            conflict(
+                "inverted_pairs",
+                &format!("this link has no pair {lane}; it has {}", names.join(", ")),
+            )
+        } else {
+            Ok(())
+        }
+    }
+}
+
+impl fmt::Display for Link {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Some(lvds) = self.lvds() else {
+            let depth = self.colour_bits.map(|bits| format!(", {bits} bits a colour"));
+            return write!(f, "eDP{}", depth.unwrap_or_default());
+        };
+        let tag = |reason: &Option<Text>| if reason.is_some() { " (assumed)" } else { "" };
+        let links = if lvds.is_dual { "two links" } else { "one link" };
+        write!(
+            f,
+            "LVDS, {}{}, {links}{}",
+            lvds.mapping,
+            tag(&self.mapping_assumed),
+            tag(&self.links_assumed)
+        )?;
+        for (is_set, words) in [
+            (self.data_mirror, "mirrored"),
+            (self.swap_links, "swapped"),
+            (self.dither, "dithered"),
+        ] {
+            if is_set {
+                write!(f, ", {words}")?;
+            }
+        }
+        self.inverted_pairs.iter().try_for_each(|lane| write!(f, ", {lane} inverted"))
+    }
+}

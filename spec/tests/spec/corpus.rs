@@ -1,0 +1,60 @@
+//! Real EDIDs from linuxhw/EDID (CC BY 4.0), which are kept outside the project.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use paneldrive_spec::Panel;
+
+use crate::writers::{Figures, dumps, figures};
+use crate::{assert_refused, read};
+
+fn outside(name: &str) -> Option<PathBuf> {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/edid").join(name);
+    path.exists().then_some(path).or_else(|| {
+        eprintln!("skipped: there is no {name} beside the project");
+        None
+    })
+}
+
+#[test]
+#[ignore = "needs the outside test data"]
+fn every_real_edid_gives_its_mode_or_its_cause() {
+    let Some(path) = outside("corpus.tsv") else { return };
+    let table = fs::read_to_string(path).unwrap();
+    assert!(table.lines().count() > 1000);
+    for (number, line) in table.lines().skip(1).enumerate() {
+        let cells: Vec<&str> = line.split('\t').collect();
+        let (name, bytes) = (cells[0], hex::decode(cells[11]).unwrap());
+        let stated: Vec<i64> = cells[2..11].iter().map(|cell| cell.parse().unwrap()).collect();
+        if cells[1] == "interlaced" {
+            assert_refused(bytes, "interlaced");
+            continue;
+        }
+        let panel = read(&bytes);
+        let found = figures(&panel).map(|figure| figure as i64);
+        let totals = |mode: &[i64]| {
+            [mode[0], mode[1], mode[1..5].iter().sum(), mode[5], mode[5..].iter().sum()]
+        };
+        let is_trimmed = panel.warnings().iter().any(|warning| warning.raw().contains("trimmed"));
+        assert_eq!(
+            (totals(&found), found[..] == stated, is_trimmed),
+            (totals(&stated), cells[1] == "plain", cells[1] != "plain"),
+            "{name}"
+        );
+        assert_eq!(read(panel.toml()).own_mode(), panel.own_mode(), "{name}");
+        for dump in dumps(&bytes).into_iter().skip(number % 5).step_by(5) {
+            assert_eq!(read(&dump).toml(), panel.toml(), "{name}\n{dump}");
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs the outside test data"]
+fn every_saved_form_gives_the_same_mode() {
+    let Some(folder) = outside("forms") else { return };
+    let found: Vec<Figures> = fs::read_dir(folder)
+        .unwrap()
+        .map(|entry| figures(&Panel::find(entry.unwrap().path()).unwrap()))
+        .collect();
+    assert_eq!(found, [[68_900_000, 1280, 21, 32, 75, 800, 4, 4, 8]; 13]);
+}
