@@ -133,10 +133,24 @@ fn find(
         return device_tree::find(&text, folder).and_then(distinct);
     }
     let mut dumps = dump::find_in_binary(bytes);
-    if dumps.is_empty() {
+    if dumps.edids.is_empty() {
         dumps = dump::find_in_text(&text);
     }
-    let mut found = edid::describe_all(dumps, options.ignore_checksum);
+    let mut found = edid::describe_all(dumps.edids, options.ignore_checksum);
+    // Drivers leave an earlier monitor's EDID in the memory behind a panel's own.
+    if dumps.are_one_image && found.len() > 1 && options.pick.is_none() {
+        let others = found.split_off(1).into_iter().zip(2..).filter_map(|(other, number)| {
+            other.ok().map(|other| {
+                format!(
+                    "Another EDID follows the first and is not used; --pick {number} takes {}.",
+                    summary(&other.name, &other.mode)
+                )
+            })
+        });
+        if let Ok(first) = &mut found[0] {
+            first.warnings.extend(others);
+        }
+    }
     if found.is_empty() {
         found = modeline::find(&text);
     }

@@ -2,10 +2,8 @@
 //! way makes each mistake against a built-in panel's real power table.
 
 use paneldrive_hdl::Pattern;
-use paneldrive_sim::{
-    Lane, Method, Pace, Pair, Pins, Report, Verdict, VirtualPanel, expected_picture,
-};
-use paneldrive_spec::{Overrides, Panel};
+use paneldrive_sim::{Method, Pace, Pair, Pins, Report, Verdict, VirtualPanel, expected_picture};
+use paneldrive_spec::{Lane, Overrides, Panel};
 
 use crate::script::{Place, Script, Words};
 use crate::support::{

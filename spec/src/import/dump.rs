@@ -12,17 +12,27 @@ use super::{MOST_PANELS, regex};
 use crate::panel::edid::{BLOCK_BYTES, EXTENSION_COUNT_BYTE, HEADER, VERSION_BYTE, checksum_flaw};
 use words::READINGS;
 
-pub fn find_in_binary(bytes: &[u8]) -> Vec<Vec<u8>> {
+#[derive(Default)]
+pub struct Dumps {
+    pub edids: Vec<Vec<u8>>,
+    /// Whether they are one image of a memory, each straight after the one before.
+    pub are_one_image: bool,
+}
+
+pub fn find_in_binary(bytes: &[u8]) -> Dumps {
     if bytes.len() > 1 && HEADER.starts_with(bytes) {
-        return vec![bytes.to_vec()];
+        return Dumps { edids: vec![bytes.to_vec()], are_one_image: true };
     }
     let starts = (0..bytes.len()).filter(|start| bytes[*start..].starts_with(&HEADER));
-    distinct(starts.map(|start| one_edid(&bytes[start..]).to_vec()))
+    Dumps {
+        are_one_image: starts.clone().all(|start| start.is_multiple_of(BLOCK_BYTES)),
+        edids: distinct(starts.map(|start| one_edid(&bytes[start..]).to_vec())),
+    }
 }
 
 /// The text is read in every notation. Where several find a header at one place, the bytes that
 /// look most like an EDID are taken.
-pub fn find_in_text(text: &str) -> Vec<Vec<u8>> {
+pub fn find_in_text(text: &str) -> Dumps {
     // Each view keeps every offset. The first undoes the quoting of a dump inside JSON.
     let plain = text.replace("\\n", " \n").replace("\\r", "  ").replace("\\t", "  ");
     let mut views = vec![plain.clone(), without_comments(&plain), without_record_frames(&plain)];
@@ -38,7 +48,25 @@ pub fn find_in_text(text: &str) -> Vec<Vec<u8>> {
             *rival = bytes.to_vec();
         }
     }
-    distinct(best.into_values())
+    let offsets: Vec<usize> = best.keys().copied().collect();
+    Dumps {
+        are_one_image: offsets
+            .windows(2)
+            .all(|pair| text.get(pair[0]..pair[1]).is_some_and(is_unbroken_dump)),
+        edids: distinct(best.into_values()),
+    }
+}
+
+/// One line of numbers, or several rows with nothing between them.
+fn is_unbroken_dump(text: &str) -> bool {
+    let lines: Vec<&str> = text.split('\n').filter(|line| *line != "*").collect();
+    match lines[..] {
+        [line] => !regex!("[g-wG-W]").is_match(line),
+        [_, second, ref rows @ .., _] => {
+            !rows.is_empty() && rows.iter().all(|row| row.len() == second.len())
+        }
+        _ => false,
+    }
 }
 
 /// How many bytes the EDID that starts with `bytes` says that it has.

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use paneldrive_spec::Panel;
 
 use crate::writers::{Figures, dumps, figures};
-use crate::{assert_refused, read};
+use crate::{assert_refused, read, read_with};
 
 fn outside(name: &str) -> Option<PathBuf> {
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/edid").join(name);
@@ -43,7 +43,8 @@ fn every_real_edid_gives_its_mode_or_its_cause() {
         );
         assert_eq!(read(panel.toml()).own_mode(), panel.own_mode(), "{name}");
         for dump in dumps(&bytes).into_iter().skip(number % 5).step_by(5) {
-            assert_eq!(read(&dump).toml(), panel.toml(), "{name}\n{dump}");
+            let first = read_with(&dump, |options| options.pick = 1.try_into().ok());
+            assert_eq!(first.as_ref().map(Panel::edid).ok(), Some(panel.edid()), "{name}\n{dump}");
         }
     }
 }

@@ -53,6 +53,27 @@ fn several_panels_are_listed_and_one_is_picked() {
 }
 
 #[test]
+fn an_edid_behind_another_in_one_image_is_offered_and_not_asked_about() {
+    let image = [edid(WSVGA), edid(FULL_HD)].concat();
+    let texts = dumps(&image);
+    for bytes in [&image[..], texts[0].as_bytes(), texts[16].as_bytes(), texts[28].as_bytes()] {
+        let panel = read(bytes);
+        assert!(
+            figures(&panel) == WSVGA
+                && panel.warnings()[0].raw().contains("--pick 2 takes ABC1234, 1920x1080")
+        );
+        assert_eq!(
+            figures(&read_with(bytes, |options| options.pick = NonZeroUsize::new(2)).unwrap()),
+            FULL_HD
+        );
+    }
+    assert_refused(
+        format!("{}\n{}", hex::encode(edid(WSVGA)), hex::encode(edid(FULL_HD))),
+        "--pick N",
+    );
+}
+
+#[test]
 fn a_log_that_repeats_an_edid_beside_modelines_has_one_panel() {
     let log = format!("{}(II) Modeline \"x\" {}\n", dumps(&edid(WSVGA))[22], modeline(FULL_HD));
     assert_eq!(figures(&read(log.repeat(3))), WSVGA);

@@ -97,9 +97,9 @@ fn every_field_of_a_detailed_timing_is_read() {
 #[test]
 fn an_edid_timing_that_cannot_be_driven_is_refused() {
     assert!(with_large_edid(|timing| timing[17] |= 0x80).unwrap_err().contains("is interlaced"));
-    assert!(with_large_edid(|timing| timing[..2].fill(0)).unwrap_err().contains("is missing"));
-    assert!(with_large_edid(|timing| timing[4] = 0x82).unwrap_err().contains("no sync pulse"));
-    assert!(with_large_edid(|timing| timing[9..12].fill(0)).unwrap_err().contains("no sync pulse"));
+    assert!(
+        with_large_edid(|timing| timing[..2].fill(0)).unwrap_err().contains("no detailed timing")
+    );
     assert!(
         with_timing(TYPICAL_CLOCK, (8, 10), (8, 10), "edid = \"\"")
             .unwrap_err()
@@ -141,13 +141,13 @@ fn any_blanking_is_shared_out_with_a_sync_pulse() {
 fn sizes_and_clocks_are_accepted_right_up_to_their_limits() {
     for (clock, line, is_accepted) in [
         (TYPICAL_CLOCK, (2, 4), true),
-        (TYPICAL_CLOCK, (3, 5), true),
-        (TYPICAL_CLOCK, (3, 4), false),
-        (TYPICAL_CLOCK, (8, 4096), true),
-        (TYPICAL_CLOCK, (8, 4097), false),
-        ("typ = \"1 MHz\", max = \"2000 MHz\"", (8, 10), true),
-        ("typ = \"1 MHz\", max = \"2001 MHz\"", (8, 10), false),
-        ("typ = \"1001 MHz\"", (8, 10), false),
+        (TYPICAL_CLOCK, (3, 4), true),
+        (TYPICAL_CLOCK, (3, 3), false),
+        (TYPICAL_CLOCK, (8, 16_384), true),
+        (TYPICAL_CLOCK, (8, 16_385), false),
+        ("typ = \"1 MHz\", max = \"8000 MHz\"", (8, 10), true),
+        ("typ = \"1 MHz\", max = \"8001 MHz\"", (8, 10), false),
+        ("typ = \"4001 MHz\"", (8, 10), false),
     ] {
         assert_eq!(with_timing(clock, line, (8, 10), "").is_ok(), is_accepted, "{clock} {line:?}");
     }

@@ -144,7 +144,10 @@ impl<'a> Layout<'a> {
 
     fn row_of(&self, run: &'a Run<'a>) -> Row<'a> {
         let leading_digits = self.leading_words * self.first.word_digits;
-        let mut digits = run.digits.get(leading_digits..).unwrap_or_default();
+        // An offset that has grown by a digit is no longer part of the run.
+        let has_grown = run.word_before.is_some() && self.first.word_before.is_none();
+        let skipped_digits = if has_grown { 0 } else { leading_digits };
+        let mut digits = run.digits.get(skipped_digits..).unwrap_or_default();
         // The header shows as dots in a text column, where other rows may look like more numbers.
         let mut text_column = self.first.after.chars().take(16);
         if text_column.clone().filter(|c| *c == '.').count() > 1
