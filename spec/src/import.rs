@@ -91,7 +91,7 @@ pub fn read(
     }
     let (text, encoding_flaw) = decode(bytes);
     let is_toml =
-        regex!(r"(?m)^\s*(format\s*=\s*[0-9]|\[(link|timing|power)\]\s*$)").is_match(&text);
+        regex!(r"(?mR)^\s*(format\s*=\s*[0-9]|\[(link|timing|power)\]\s*$)").is_match(&text);
     let mut found = if is_toml {
         Vec::new()
     } else {

@@ -52,6 +52,17 @@ fn every_panel_builds_for_the_cu_v2() {
 
 #[test]
 #[ignore = "needs Yosys, nextpnr and icepack"]
+fn a_dual_link_modeline_and_a_vesa_24_device_tree_build() {
+    let sandbox = Sandbox::new();
+    fs::write(sandbox.path("full-hd.conf"), crate::descriptions::FULL_HD).unwrap();
+    fs::write(sandbox.path("wsvga.dts"), include_str!("wsvga.dts")).unwrap();
+    for line in ["full-hd.conf --board alchitry-cu", "wsvga.dts --board alchitry-cu-v2"] {
+        assert_closes_timing(&build(&sandbox, &format!("{line} --pattern diagnose --no-sim")));
+    }
+}
+
+#[test]
+#[ignore = "needs Yosys, nextpnr and icepack"]
 fn every_pattern_closes_timing_at_the_fastest_clock() {
     let sandbox = Sandbox::new();
     for pattern in

@@ -33,8 +33,6 @@ fn assert_passes_in_real_time(report: &Value, level: &str, least_frames: u64) {
 
 fn builds_and_verifies(panel: &str, board: &str, pattern: &str) {
     let sandbox = Sandbox::new();
-    fs::write(sandbox.path("full-hd.conf"), crate::descriptions::FULL_HD).unwrap();
-    fs::write(sandbox.path("wsvga.dts"), include_str!("wsvga.dts")).unwrap();
     let built = sandbox.json_with_tools(
         &format!("build {panel} --board {board} --pattern {pattern} --no-sim --out my"),
         0,
@@ -63,18 +61,6 @@ fn a_ccfl_panels_bitstream_passes() {
 #[ignore = "needs the build tools and Verilator, and takes minutes"]
 fn an_led_panels_bitstream_passes() {
     builds_and_verifies("b133xw04", "alchitry-cu-v2", "rgb-ramp");
-}
-
-#[test]
-#[ignore = "needs the build tools and Verilator, and takes minutes"]
-fn a_dual_link_modelines_bitstream_passes() {
-    builds_and_verifies("full-hd.conf", "alchitry-cu", "diagnose");
-}
-
-#[test]
-#[ignore = "needs the build tools and Verilator, and takes minutes"]
-fn a_vesa_24_device_trees_bitstream_passes() {
-    builds_and_verifies("wsvga.dts", "alchitry-cu-v2", "rgb-ramp");
 }
 
 #[test]

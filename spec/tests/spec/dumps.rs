@@ -56,7 +56,7 @@ fn several_panels_are_listed_and_one_is_picked() {
 fn an_edid_behind_another_in_one_image_is_offered_and_not_asked_about() {
     let image = [edid(WSVGA), edid(FULL_HD)].concat();
     let texts = dumps(&image);
-    for bytes in [&image[..], texts[0].as_bytes(), texts[16].as_bytes(), texts[28].as_bytes()] {
+    for bytes in [&image[..], texts[0].as_bytes(), texts[16].as_bytes(), texts[29].as_bytes()] {
         let panel = read(bytes);
         assert!(
             figures(&panel) == WSVGA

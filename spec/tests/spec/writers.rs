@@ -189,6 +189,9 @@ pub fn dumps(bytes: &[u8]) -> Vec<String> {
         }),
         plain(10, &|at, data| format!("{at:03} | {}", spaced(data).to_uppercase())),
         plain(16, &|at, data| format!(":10{at:04X}00{}5A", hex(data).to_uppercase())),
+        plain(6, &|at, data| {
+            format!("{at:08x}: {}", joined(data, 1, " ", |byte| format!("{:08b}", byte[0])))
+        }),
         plain(1, &|at, data| format!("rom[{at}] = 8'h{};", hex(data))),
         plain(16, &|_, data| format!("\x1b[32m{}\x1b[0m", spaced(data))),
         rows(bytes, 16, Some(format!("{length:08x}")), |at, data| {

@@ -10,7 +10,9 @@ pub enum Notation {
     UnpaddedHex,
     /// `0x00`, `\x00`, `8'h00`, `x"00"` or `00h`.
     MarkedHex,
+    /// Bytes, or 16-bit words as `hexdump -d` prints them.
     Decimal,
+    Binary,
     /// As `od` prints bytes, or by default 16-bit words.
     Octal,
 }
@@ -21,7 +23,7 @@ pub struct Reading {
     is_little_endian: bool,
 }
 
-pub const READINGS: [Reading; 8] = {
+pub const READINGS: [Reading; 10] = {
     const fn reading(notation: Notation, is_little_endian: bool) -> Reading {
         Reading { notation, is_little_endian }
     }
@@ -33,6 +35,8 @@ pub const READINGS: [Reading; 8] = {
         reading(MarkedHex, false),
         reading(MarkedHex, true),
         reading(Decimal, false),
+        reading(Decimal, true),
+        reading(Binary, false),
         reading(Octal, false),
         reading(Octal, true),
     ]
@@ -102,6 +106,10 @@ impl Reading {
             (Notation::Hex, _) => word.to_ascii_lowercase(),
             (Notation::UnpaddedHex, ..=2) => byte(word, 16)?,
             (Notation::Decimal, ..=3) => byte(word, 10)?,
+            (Notation::Decimal, 5) if self.is_little_endian => {
+                hex::encode(word.parse::<u16>().ok()?.to_be_bytes())
+            }
+            (Notation::Binary, 8) => byte(word, 2)?,
             (Notation::Octal, 3) => byte(word, 8)?,
             (Notation::Octal, 6) => hex::encode(u16::from_str_radix(word, 8).ok()?.to_be_bytes()),
             (Notation::MarkedHex, _) => {
