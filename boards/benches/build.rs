@@ -35,7 +35,8 @@ fn lut4_count(design: &Design, module: &str) -> usize {
 }
 
 fn main() {
-    Tool::require(Tool::BUILDERS).unwrap_or_else(|error| panic!("{error}"));
+    Tool::require(&[Tool::BUILDERS, Tool::ECP5_BUILDERS].concat())
+        .unwrap_or_else(|error| panic!("{error}"));
     println!("{}\n{}", Tool::Yosys.version().unwrap(), Tool::Nextpnr.version().unwrap());
     for name in ["b133ew01", "b133xw04"] {
         let design = design(&Panel::find(name).unwrap(), &Board::all()[0]);
@@ -46,9 +47,10 @@ fn main() {
             timing + packer + serializer
         );
     }
-    println!("panel     board           bit clock MHz  logic cells  seed  seconds");
+    println!("panel      board           fastest clock  logic cells  seed  seconds");
     for panel in Panel::built_in() {
-        for board in Board::all() {
+        for board in Board::all().iter().filter(|board| panel.check_drivable(Some(*board)).is_ok())
+        {
             let (design, scratch) = (design(&panel, board), tempfile::tempdir().unwrap());
             let start = Instant::now();
             let fit =
@@ -59,7 +61,7 @@ fn main() {
                 start.elapsed().as_secs_f64(),
             );
             println!(
-                "{}  {:<14}  {mhz:13.1}  {cells:11}  {:4}  {seconds:7.1}",
+                "{:<9}  {:<14}  {mhz:13.1}  {cells:11}  {:4}  {seconds:7.1}",
                 panel.short_name(),
                 board.name(),
                 fit.seed

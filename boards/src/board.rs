@@ -1,26 +1,43 @@
 //! The boards, and what the rest of the program may ask of one.
 
+use std::collections::HashSet;
 use std::num::NonZeroU8;
 
 use paneldrive_hdl::{Content, DesignError};
-use paneldrive_spec::{BoardLimits, Plan, Text};
+use paneldrive_spec::units::round;
+use paneldrive_spec::{BoardLimits, Plan, Text, Transceivers};
+use paneldrive_tools::Tool;
 
-use crate::cu::{self, PinMap, Version};
-use crate::ice40::{self, PllSettings};
-use crate::{BuildError, Built, OutputFolder};
+use crate::chip::Chip;
+use crate::clocks::{Clocks, Domain};
+use crate::pins::PinMap;
+use crate::{BuildError, Built, OutputFolder, cu, ecp5, evn, flow, ice40};
 
 /// An FPGA board.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Board {
     name: &'static str,
     title: &'static str,
-    version: Version,
+    model: Model,
 }
 
-const BOARDS: [Board; 2] = [
-    Board { name: "alchitry-cu", title: "Alchitry Cu V1", version: Version::V1 },
-    Board { name: "alchitry-cu-v2", title: "Alchitry Cu V2", version: Version::V2 },
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Model {
+    CuV1,
+    CuV2,
+    Evn,
+}
+
+const BOARDS: [Board; 3] = [
+    Board { name: "alchitry-cu", title: "Alchitry Cu V1", model: Model::CuV1 },
+    Board { name: "alchitry-cu-v2", title: "Alchitry Cu V2", model: Model::CuV2 },
+    Board { name: "ecp5-evn", title: "ECP5 Evaluation Board", model: Model::Evn },
 ];
+
+enum Pll {
+    Ice40(ice40::PllSettings),
+    Ecp5(ecp5::PllSettings),
+}
 
 /// The name is not a board's.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -45,14 +62,15 @@ pub enum TopError {
 pub struct Design {
     /// `top.v`, whose top module is `top`.
     pub verilog: String,
-    /// `top.pcf`: the pins, and a frequency for every clock.
+    /// `top.pcf` or `top.lpf`: the pins, and a frequency for every clock.
     pub constraints: String,
-    pub(crate) clocks: ice40::Clocks,
+    pub(crate) chip: Chip,
+    pub(crate) clocks: Clocks,
 }
 
 impl Design {
-    /// Runs synthesis, place and route, and packing, and writes `top.v`, `top.pcf` and the tools'
-    /// logs to `folder`. Any older `top.bin` there is taken away first; storing the new one is left
+    /// Runs synthesis, place and route, and packing, and writes `top.v`, the constraints and the tools'
+    /// logs to `folder`. Any older bitstream there is taken away first; storing the new one is left
     /// to the caller. `progress` gets the name of each step.
     ///
     /// # Errors
@@ -62,7 +80,7 @@ impl Design {
         folder: &mut OutputFolder,
         progress: impl FnMut(&str),
     ) -> Result<Built, BuildError> {
-        ice40::run_flow(self, folder, progress)
+        flow::run_flow(self, folder, progress)
     }
 }
 
@@ -90,12 +108,30 @@ impl Board {
 
     /// Its FPGA.
     pub fn chip(&self) -> &'static str {
-        "iCE40HX8K-CB132"
+        self.family().recipe().part
+    }
+
+    /// What a build for it needs.
+    pub fn builders(&self) -> &'static [Tool] {
+        self.family().recipe().tools
+    }
+
+    /// `top.bin` or `top.bit`.
+    pub fn bitstream_name(&self) -> &'static str {
+        self.family().recipe().bitstream
+    }
+
+    /// `top.pcf` or `top.lpf`.
+    pub fn constraints_name(&self) -> &'static str {
+        self.family().recipe().constraints
     }
 
     /// The pins alone, as a constraints file for someone else's flow.
     pub fn pin_constraints(&self) -> String {
-        self.pins().to_pcf(self.title, None)
+        match self.family() {
+            Chip::Ice40 => cu::to_pcf(&self.pins(), self.title, None),
+            Chip::Ecp5 => evn::to_lpf(&self.pins(), self.title, None),
+        }
     }
 
     /// How the PLL makes the plan's clock, in one line.
@@ -103,7 +139,15 @@ impl Board {
     /// # Errors
     /// If `plan` was not made for this board.
     pub fn describe_pll(&self, plan: &Plan) -> Result<String, TopError> {
-        Ok(self.pll(plan)?.to_string())
+        Ok(match (self.pll(plan)?, plan.edp()) {
+            (Pll::Ice40(pll), _) => pll.to_string(),
+            (Pll::Ecp5(pll), None) => {
+                format!("{} Mb/s a pair; {pll}", round(2.0 * pll.output_mhz()))
+            }
+            (Pll::Ecp5(pll), Some(stream)) => {
+                format!("{} Mb/s a lane; {pll}", stream.link.rate.symbol_rate_hz() / 100_000)
+            }
+        })
     }
 
     /// The Verilog and constraints that carry out `plan` and show `content`.
@@ -111,26 +155,80 @@ impl Board {
     /// # Errors
     /// If `plan` was not made for this board, or the source does not keep to its contract.
     pub fn design(&self, plan: &Plan, content: &dyn Content) -> Result<Design, TopError> {
-        let pll = self.pll(plan)?;
-        let clocks = ice40::Clocks::new(&pll);
+        let (pins, oscillator_mhz) = (self.pins(), self.oscillator_mhz());
+        let (verilog, constraints, clocks) = match (self.pll(plan)?, plan.edp()) {
+            (Pll::Ice40(pll), _) => {
+                let clocks = Clocks::with_bit_clock(pll.output_mhz(), oscillator_mhz);
+                let lanes = plan.lvds().unwrap_or_default().lanes();
+                (
+                    cu::verilog(plan, content, &pll, &pins)?,
+                    cu::to_pcf(&pins, self.title, Some(&lanes)) + &clocks.to_pcf(),
+                    clocks,
+                )
+            }
+            // nextpnr works the pixel clock out from the dividers.
+            (Pll::Ecp5(pll), None) => {
+                let clocks = Clocks::with_one(
+                    Domain::Pixel,
+                    plan.link_mode().pixel_clock_mhz(),
+                    oscillator_mhz,
+                );
+                (
+                    evn::lvds_verilog(plan, content, pll)?,
+                    evn::to_lpf(&pins, self.title, Some(plan)),
+                    clocks,
+                )
+            }
+            (Pll::Ecp5(pll), Some(stream)) => {
+                let word_mhz = stream.link.rate.symbol_rate_hz() as f64 / 2e6;
+                let constraint =
+                    format!("FREQUENCY NET \"serdes.{}\" {word_mhz} MHZ;\n", ecp5::WORD_CLOCK_NET);
+                let clocks = Clocks::with_one(Domain::Word, word_mhz, oscillator_mhz);
+                (
+                    evn::edp_verilog(plan, content, pll)?,
+                    evn::to_lpf(&pins, self.title, Some(plan)) + &constraint,
+                    clocks,
+                )
+            }
+        };
         let header =
             format!("// Made by paneldrive for {} on the {}.\n", plan.panel().name(), self.title);
-        Ok(Design {
-            verilog: header + &cu::verilog(plan, content, &pll, &self.pins())?,
-            constraints: self.pins().to_pcf(self.title, Some(&plan.lvds().lanes()))
-                + &clocks.to_pcf(),
-            clocks,
-        })
+        Ok(Design { verilog: header + &verilog, constraints, chip: self.family(), clocks })
+    }
+
+    pub(crate) fn family(&self) -> Chip {
+        if self.model == Model::Evn { Chip::Ecp5 } else { Chip::Ice40 }
     }
 
     pub(crate) fn pins(&self) -> PinMap {
-        PinMap::of(self.version)
+        match self.model {
+            Model::CuV1 => cu::v1(),
+            Model::CuV2 => cu::v2(),
+            Model::Evn => evn::pin_map(),
+        }
     }
 
-    fn pll(&self, plan: &Plan) -> Result<PllSettings, TopError> {
-        PllSettings::for_pixel_clock(self.oscillator_mhz(), plan.link_mode().pixel_clock_hz)
-            .filter(|_| plan.oscillator_mhz() == self.oscillator_mhz())
-            .ok_or(TopError::ForeignPlan(self.title))
+    fn pll(&self, plan: &Plan) -> Result<Pll, TopError> {
+        let (mhz, pixel_clock_hz) = (self.oscillator_mhz(), plan.link_mode().pixel_clock_hz);
+        let pll = match (self.family(), plan.edp()) {
+            (Chip::Ice40, _) => {
+                ice40::PllSettings::for_pixel_clock(mhz, pixel_clock_hz).map(Pll::Ice40)
+            }
+            (Chip::Ecp5, None) => {
+                ecp5::PllSettings::for_pixel_clock(mhz, pixel_clock_hz).map(Pll::Ecp5)
+            }
+            (Chip::Ecp5, Some(stream)) => {
+                Some(Pll::Ecp5(ecp5::PllSettings::for_link(mhz, stream.link.rate)))
+            }
+        };
+        let has_our_transceivers =
+            plan.edp().is_none_or(|stream| Some(stream.transceivers) == self.transceivers());
+        pll.filter(|_| {
+            plan.oscillator_mhz() == mhz
+                && has_our_transceivers
+                && plan.panel().check_drivable(Some(self)).is_ok()
+        })
+        .ok_or(TopError::ForeignPlan(self.title))
     }
 }
 
@@ -140,14 +238,34 @@ impl BoardLimits for Board {
     }
 
     fn oscillator_mhz(&self) -> NonZeroU8 {
-        cu::OSCILLATOR_MHZ
+        if self.model == Model::Evn { evn::OSCILLATOR_MHZ } else { cu::OSCILLATOR_MHZ }
     }
 
     fn rated_pair_mbps(&self) -> f64 {
-        ice40::RATED_PAIR_MBPS
+        match self.family() {
+            Chip::Ice40 => ice40::RATED_PAIR_MBPS,
+            Chip::Ecp5 => ecp5::RATED_PAIR_MBPS,
+        }
     }
 
     fn pixel_clocks_hz(&self) -> Vec<u64> {
-        PllSettings::all(self.oscillator_mhz()).map(|pll| pll.pixel_clock_hz()).collect()
+        match self.family() {
+            Chip::Ice40 => ice40::PllSettings::all(self.oscillator_mhz())
+                .map(|pll| pll.pixel_clock_hz())
+                .collect(),
+            Chip::Ecp5 => ecp5::PllSettings::all(self.oscillator_mhz())
+                .map(|pll| pll.pixel_clock_hz())
+                .collect(),
+        }
+    }
+
+    fn lvds_pairs(&self) -> usize {
+        let balls: HashSet<&str> =
+            self.pins().pairs.iter().flatten().map(|pair| pair.p.ball).collect();
+        balls.len()
+    }
+
+    fn transceivers(&self) -> Option<Transceivers> {
+        self.pins().edp.map(|sites| Transceivers::with_one_level(sites.lanes.len() as u32))
     }
 }

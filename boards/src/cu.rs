@@ -5,7 +5,7 @@ mod top;
 
 use std::num::NonZeroU8;
 
-pub use pins::{BUTTON_BALL, HeaderPin, PinMap, Version};
+pub use pins::{to_pcf, v1, v2};
 pub use top::verilog;
 
 pub const OSCILLATOR_MHZ: NonZeroU8 =

@@ -11,7 +11,7 @@ use crate::FolderError;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Built {
-    /// The bytes of `top.bin`.
+    /// The bitstream file's bytes.
     pub bitstream: Vec<u8>,
     /// Its timing and size.
     pub fit: Fit,
@@ -21,7 +21,7 @@ pub struct Built {
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct Fit {
-    /// Every clock, the bit clock first.
+    /// Every clock, the fastest first.
     pub clocks: Vec<ClockResult>,
     /// The slowest path between each two domains.
     pub crossings: Vec<Crossing>,
@@ -35,7 +35,7 @@ pub struct Fit {
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct ClockResult {
-    /// `bit_clock`, `pixel_clock` or `oscillator`.
+    /// `bit_clock`, `pixel_clock`, `word_clock` or `oscillator`.
     pub name: String,
     /// The rate of its shortest period.
     pub required_mhz: f64,
@@ -65,7 +65,7 @@ pub struct Crossing {
 #[derive(Clone, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct Resources {
-    /// Cells of one LUT4 and one register.
+    /// Cells of one LUT4, each with a register.
     pub logic_cells: u32,
     /// How many the chip has.
     pub logic_cells_available: u32,

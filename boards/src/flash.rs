@@ -7,10 +7,11 @@ use std::process::Command;
 
 use paneldrive_tools::{Run, Tool, ToolError};
 
-use crate::folder::BITSTREAM;
-use crate::{FolderError, OutputFolder, ice40};
+use crate::bitstream::read_bitstream;
+use crate::chip::Chip;
+use crate::{FolderError, OutputFolder};
 
-/// The FT2232 on both versions of the Cu.
+/// The FT2232 on every board.
 const USB_VENDOR: &str = "0403";
 const USB_PRODUCT: &str = "6010";
 
@@ -49,20 +50,25 @@ pub enum FlashError {
     Folder(#[from] FolderError),
 }
 
-/// Writes `folder`'s `top.bin` to the board's flash.
+/// Writes `folder`'s bitstream to the board's flash.
 ///
 /// # Errors
 /// If there is no bitstream, no programmer or no board, or the write fails.
 pub fn flash(folder: &Path) -> Result<Flashed, FlashError> {
-    let path = folder.join(BITSTREAM);
-    ice40::read_bitstream(&path)?;
-    let is_as_built = OutputFolder::open(folder)?.is_own(BITSTREAM);
+    let built = OutputFolder::open(folder)?;
+    let (chip, is_as_built) = (built.chip(None), built.has_own_bitstream());
+    let path = folder.join(chip.recipe().bitstream);
+    read_bitstream(chip, &path)?;
 
-    let found = Tool::PROGRAMMERS.iter().find_map(|tool| Some((*tool, tool.locate().ok()?)));
-    let (tool, program) = found.ok_or(ToolError::Missing(Tool::Iceprog))?;
+    let (tools, loader_options) = match chip {
+        Chip::Ice40 => (Tool::PROGRAMMERS, &["-b", "ice40_generic"][..]),
+        Chip::Ecp5 => (&[Tool::OpenFpgaLoader][..], &["-b", "ecp5_evn", "-f"][..]),
+    };
+    let found = tools.iter().find_map(|tool| Some((*tool, tool.locate().ok()?)));
+    let (tool, program) = found.ok_or(ToolError::Missing(tools[0]))?;
     let mut command = Command::new(program);
     if tool == Tool::OpenFpgaLoader {
-        command.args(["-b", "ice40_generic"]);
+        command.args(loader_options);
     }
     // Absolute, so that a folder named like a flag is not read as one.
     command.arg(std::path::absolute(&path).map_err(|cause| FolderError::io(&path, cause))?);
@@ -111,10 +117,10 @@ fn advice(output: &str, usb: Usb) -> String {
     let output = output.to_lowercase();
     let says = |phrases: &[&str]| phrases.iter().any(|phrase| output.contains(phrase));
     let missing = format!(
-        "no board was found (USB {USB_VENDOR}:{USB_PRODUCT}): plug the Cu in with a cable that carries data"
+        "no board was found (USB {USB_VENDOR}:{USB_PRODUCT}): plug it in with a cable that carries data"
     );
     let forbidden = format!(
-        "you lack permission to open the USB device: put this line in /etc/udev/rules.d/70-alchitry.rules, then replug the board\n  \
+        "you lack permission to open the USB device: put this line in /etc/udev/rules.d/70-paneldrive.rules, then replug the board\n  \
          SUBSYSTEM==\"usb\", ATTRS{{idVendor}}==\"{USB_VENDOR}\", ATTRS{{idProduct}}==\"{USB_PRODUCT}\", TAG+=\"uaccess\""
     );
     let could_not_open = says(&["can't find", "unable to open", "not found"]);

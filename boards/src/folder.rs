@@ -11,8 +11,9 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use crate::Board;
+use crate::chip::Chip;
+use crate::ecp5::netlist::NETLIST;
 
-pub(crate) const BITSTREAM: &str = "top.bin";
 const MANIFEST: &str = "paneldrive.json";
 const FORMAT: u64 = 1;
 
@@ -58,7 +59,7 @@ impl FolderError {
 #[derive(Default, Deserialize, Serialize)]
 struct Manifest {
     format: u64,
-    /// What `top.bin` was built for, while there is one.
+    /// What the bitstream was built for, while there is one.
     bitstream: Option<Target>,
     /// The SHA-256 of each file as it was written. Only a file that still matches is ours to replace.
     files: BTreeMap<String, String>,
@@ -85,14 +86,15 @@ pub struct OutputFolder {
     kept: Vec<PathBuf>,
 }
 
+fn bitstream_names() -> [&'static str; 2] {
+    Chip::ALL.map(|chip| chip.recipe().bitstream)
+}
+
 fn digest(bytes: &[u8]) -> String {
     hex::encode(Sha256::digest(bytes))
 }
 
 impl OutputFolder {
-    /// The bitstream's file name.
-    pub const BITSTREAM: &'static str = BITSTREAM;
-
     /// Reads the folder's manifest, if it has one. The folder is made at the first write.
     ///
     /// # Errors
@@ -154,7 +156,7 @@ impl OutputFolder {
         })
     }
 
-    /// Writes `top.bin`, and records what it is for. `source` names the picture.
+    /// Writes the bitstream, and records what it is for. `source` names the picture.
     ///
     /// # Errors
     /// If the system refuses.
@@ -170,7 +172,38 @@ impl OutputFolder {
             panel_toml: panel.toml().to_owned(),
             source: source.to_owned(),
         });
-        self.write(BITSTREAM, bytes)
+        self.write(board.bitstream_name(), bytes)
+    }
+
+    /// Removes this program's own bitstream, for whichever board, and the netlist that goes with it.
+    ///
+    /// # Errors
+    /// If the system refuses.
+    pub fn remove_own_bitstream(&mut self) -> Result<(), FolderError> {
+        bitstream_names().into_iter().chain([NETLIST]).try_for_each(|name| self.remove_own(name))
+    }
+
+    /// Leaves nothing that `flash` would take.
+    ///
+    /// # Errors
+    /// If the system refuses.
+    pub fn clear_bitstreams(&mut self) -> Result<(), FolderError> {
+        self.remove_own_bitstream()?;
+        bitstream_names().into_iter().try_for_each(|name| self.set_aside(name))
+    }
+
+    /// Whether the bitstream is the one that the last build here made.
+    pub fn has_own_bitstream(&self) -> bool {
+        bitstream_names().iter().any(|name| self.is_own(name))
+    }
+
+    /// The family of `board`; or else the one that the folder was built for, or whose bitstream is there.
+    pub(crate) fn chip(&self, board: Option<Board>) -> Chip {
+        let known =
+            board.or_else(|| Board::find(&self.target()?.board).ok()).map(|board| board.family());
+        known
+            .or(Chip::ALL.into_iter().find(|chip| self.path.join(chip.recipe().bitstream).exists()))
+            .unwrap_or(Chip::Ice40)
     }
 
     /// Leaves nothing under `name`.
@@ -192,7 +225,7 @@ impl OutputFolder {
             fs::remove_file(&path).map_err(|cause| FolderError::io(&path, cause))?;
         }
         if self.manifest.files.remove(name).is_some() {
-            self.manifest.bitstream.take_if(|_| name == BITSTREAM);
+            self.manifest.bitstream.take_if(|_| bitstream_names().contains(&name));
             interrupt::postponed(|| self.save_manifest())?;
         }
         Ok(())

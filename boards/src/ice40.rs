@@ -1,19 +1,14 @@
-//! The Lattice iCE40 HX: its primitives, its limits and its tools.
+//! The Lattice iCE40 HX: its primitives, its limits and its netlists.
 
-mod bitstream;
-mod clocks;
-mod flow;
-pub mod netlist;
+mod netlist;
 mod pll;
 mod primitives;
-mod sdf;
-mod timing;
+mod read_back;
+pub mod sdf;
 
-pub use bitstream::{is_bitstream, read_bitstream};
-pub use clocks::Clocks;
-pub use flow::run_flow;
 pub use pll::PllSettings;
 pub use primitives::{ClockBuffer, DdrPad, Pll};
+pub use read_back::read_back;
 
 /// Lattice rates the outputs to 250 MHz, and DDR sends two bits in each period.
 pub const RATED_PAIR_MBPS: f64 = 500.0;

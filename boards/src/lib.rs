@@ -13,12 +13,20 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod bitstream;
 mod board;
+mod chip;
+mod clocks;
 mod cu;
+mod ecp5;
+mod evn;
 mod fit;
 mod flash;
+mod flow;
 mod folder;
 mod ice40;
+mod pins;
+mod timing;
 mod unpack;
 mod wiring;
 
@@ -26,5 +34,5 @@ pub use board::{Board, Design, TopError, UnknownBoard};
 pub use fit::{BuildError, Built, ClockResult, Crossing, Fit, Resources};
 pub use flash::{FlashError, Flashed, flash};
 pub use folder::{FolderError, OutputFolder, Target};
-pub use unpack::{UnpackError, Unpacked, unpack};
+pub use unpack::{FastClock, UnpackError, Unpacked, unpack};
 pub use wiring::{Connection, Wiring};

@@ -1,29 +1,36 @@
-//! From a bitstream file back to logic that can be simulated, by package ball.
+//! From a build back to logic that can be simulated.
 
 use std::num::NonZeroU8;
 use std::path::{Path, PathBuf};
 
-use paneldrive_spec::{BoardLimits, Lane, Lvds};
-use paneldrive_tools::{Scratch, Tool, ToolError};
+use paneldrive_tools::ToolError;
 
-use crate::cu::{BUTTON_BALL, HeaderPin};
-use crate::folder::BITSTREAM;
-use crate::ice40::netlist::Netlist;
-use crate::ice40::read_bitstream;
-use crate::{Board, FolderError};
+use crate::chip::Chip;
+use crate::{Board, FolderError, OutputFolder, ecp5, ice40};
 
-/// A board with a bitstream on it, found from that file alone.
+/// The clock that a bench takes besides the oscillator, in MHz. It also tells which bench that is.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum FastClock {
+    /// For `paneldrive_sim::VerilatorEngine::of_board`.
+    Bit(f64),
+    /// For `paneldrive_sim::EdpVerilatorEngine::of_board`.
+    Word(f64),
+}
+
+/// A board with a design on it.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Unpacked {
     /// The board that its pins fit.
     pub board: Board,
-    /// Its logic inside a module `bench`, as `paneldrive_sim::VerilatorEngine::of_board` takes it.
+    /// Its logic inside a module `bench`.
     pub verilog: String,
     /// The board's oscillator.
     pub oscillator_mhz: NonZeroU8,
     /// What the PLL's dividers make of that.
-    pub bit_clock_mhz: f64,
+    pub clock: FastClock,
+    /// Whether it is the netlist after synthesis, as the chip's bitstream cannot be read back.
+    pub is_netlist: bool,
     /// The PLL's settings in a line, and anything that the user should know about them.
     pub notes: Vec<String>,
 }
@@ -44,7 +51,7 @@ pub enum UnpackError {
     /// Its PLL is set outside the chip's limits.
     #[error("the PLL is set outside the chip's limits: {0}\n  build the bitstream again")]
     IllegalPll(String),
-    /// The file is missing, or is no HX8K bitstream.
+    /// The file is missing, or is no bitstream for the chip.
     #[error(transparent)]
     Folder(#[from] FolderError),
     /// A tool is missing or failed.
@@ -52,97 +59,15 @@ pub enum UnpackError {
     Tool(#[from] ToolError),
 }
 
-/// Unpacks `folder`'s `top.bin`. With no `board`, it is for the one whose pins it drives.
+/// Unpacks `folder`'s `top.bin`, or for an ECP5 reads its netlist. With no `board`, it is for the one
+/// that it was built for, or whose pins it drives.
 ///
 /// # Errors
 /// If the file is not a whole bitstream that drives a panel from that board, or a tool fails.
 pub fn unpack(folder: &Path, board: Option<Board>) -> Result<Unpacked, UnpackError> {
-    let path = folder.join(BITSTREAM);
-    let foreign = |cause: String| UnpackError::Foreign { path: path.clone(), cause };
-    let scratch = Scratch::with(&[(BITSTREAM, &read_bitstream(&path)?)])?;
-    Tool::require(Tool::UNPACKERS)?;
-    if let Some(cause) = Tool::Iceunpack.run(&[BITSTREAM, "top.asc"], &scratch)?.failure() {
-        return Err(foreign(format!("is damaged: {cause}")));
+    let built = OutputFolder::open(folder)?;
+    match built.chip(board) {
+        Chip::Ice40 => ice40::read_back(folder, board),
+        Chip::Ecp5 => ecp5::netlist::read(&built),
     }
-    let run = Tool::IceboxVlog.run(&["-s", "-l", "-d", "cb132", "top.asc"], &scratch)?;
-    let text = String::from_utf8_lossy(run.output());
-    let netlist = Netlist::parse(&text).filter(|_| run.failure().is_none()).ok_or_else(|| {
-        foreign(format!(
-            "is not a design that icebox_vlog can read for this package: {}",
-            run.failure().unwrap_or_default()
-        ))
-    })?;
-
-    // A pair that the panel needs beyond the first four is missed by the virtual panel instead.
-    let undriven = |board: &Board| {
-        outputs(board, &Lvds::default().lanes())
-            .into_iter()
-            .find(|(_, pin)| !netlist.drives(pin.ball))
-    };
-    let board = board
-        .or_else(|| Board::all().iter().copied().find(|board| undriven(board).is_none()))
-        .unwrap_or(Board::all()[0]);
-    if let Some((port, pin)) = undriven(&board) {
-        return Err(foreign(format!(
-            "is not a panel driver for the {}: it does not drive ball {}, {port}",
-            board.title(),
-            pin.ball
-        )));
-    }
-    let pll = netlist
-        .pll(&board.pins().clock_ball, board.oscillator_mhz())
-        .map_err(|cause| foreign(format!("is not one of our designs: {cause}")))?;
-    if !pll.is_legal() {
-        return Err(UnpackError::IllegalPll(pll.to_string()));
-    }
-    let mut notes = vec![format!("{}, from the dividers in {BITSTREAM}: {pll}", board.title())];
-    if 2.0 * pll.output_mhz() > board.rated_pair_mbps() {
-        notes
-            .push(format!("Overclocked: the pads are rated for {} Mb/s.", board.rated_pair_mbps()));
-    }
-    Ok(Unpacked {
-        board,
-        verilog: bench(&board, &netlist) + &netlist.to_verilog(),
-        oscillator_mhz: board.oscillator_mhz(),
-        bit_clock_mhz: pll.output_mhz(),
-        notes,
-    })
-}
-
-/// In the order of the bench's `pins`.
-fn outputs(board: &Board, lanes: &[Lane]) -> Vec<(String, HeaderPin)> {
-    let map = board.pins();
-    let plus_legs = lanes.iter().map(|lane| (format!("{}_p", lane.port()), map.pair(*lane).p));
-    let minus_legs = lanes.iter().map(|lane| (format!("{}_n", lane.port()), map.pair(*lane).n));
-    let enables = [
-        ("vdd_en", map.vdd_en),
-        ("vled_en", map.vled_en),
-        ("bl_pwm", map.bl_pwm),
-        ("bl_en", map.bl_en),
-    ];
-    plus_legs.chain(minus_legs).chain(enables.map(|(port, pin)| (port.to_owned(), pin))).collect()
-}
-
-fn bench(board: &Board, netlist: &Netlist<'_>) -> String {
-    let (outputs, clock_ball) = (outputs(board, &Lane::ALL), board.pins().clock_ball);
-    let wire = |(direction, ball): &(&str, &str)| {
-        let net = match outputs.iter().position(|(_, pin)| pin.ball == *ball) {
-            index if *direction != "input" => {
-                index.map(|index| format!("pins[{index}]")).unwrap_or_default()
-            }
-            _ if *ball == clock_ball => "oscillator".to_owned(),
-            _ if *ball == BUTTON_BALL => "!control".to_owned(),
-            // Any other input is left to its pull-up.
-            _ => "1'b1".to_owned(),
-        };
-        format!(".pin_{ball}({net})")
-    };
-    let wires: Vec<String> = netlist.ports.iter().map(wire).collect();
-    let unused = outputs.iter().enumerate().filter(|(_, (_, pin))| !netlist.drives(pin.ball));
-    let pulled_low: String =
-        unused.map(|(index, _)| format!("assign pins[{index}] = 1'b0;\n")).collect();
-    format!(
-        "module bench(input oscillator, bit_clock, pll_locked, control, output [23:0] pins);\n{pulled_low}chip chip({});\nendmodule\n",
-        wires.join(", ")
-    )
 }

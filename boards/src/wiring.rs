@@ -1,18 +1,23 @@
 //! What to connect between a board's header and a panel's connector.
 
 mod advice;
+mod circuits;
 mod svg;
 
-use paneldrive_spec::{BoardLimits, ConnectorPins, Lane, PairPins, Panel, PlanError};
+use paneldrive_spec::{BoardLimits, Panel, PlanError};
 use serde::Serialize;
 
 use crate::Board;
-use crate::cu::HeaderPin;
+use circuits::Circuits;
 
 const SERIES: &str = "240 \u{3a9}";
 const TO_GROUND: &str = "820 \u{3a9}";
 const ACROSS: &str = "130 \u{3a9}";
 const PULL_DOWN: &str = "2.2 k\u{3a9}";
+const COUPLING: &str = "100 nF";
+const AUX_SERIES: &str = "220 \u{3a9}";
+const AUX_TERMINATION: &str = "49.9 \u{3a9}";
+const WEAK_PULL: &str = "100 k\u{3a9}";
 const OUTSIDE: &str = "outside supply";
 const BOARD_VOLTS: f64 = 3.3;
 
@@ -39,9 +44,27 @@ pub struct Connection {
 /// Wires that are drawn together.
 #[derive(Clone, Debug)]
 enum Circuit {
-    Pair { p: Connection, n: Connection },
-    Switched { supply: Connection, enable: Connection, rise: String },
-    PulledDown(Connection),
+    Pair {
+        p: Connection,
+        n: Connection,
+    },
+    /// With the part in series with each leg, if there is one.
+    DirectPair {
+        p: Connection,
+        n: Connection,
+        part: Option<&'static str>,
+    },
+    Aux {
+        p: Connection,
+        n: Connection,
+        receivers: Box<[Connection; 2]>,
+    },
+    Switched {
+        supply: Connection,
+        enable: Connection,
+        rise: String,
+    },
+    PulledDown(Connection, &'static str),
     Inverter(Connection),
     Plain(Connection),
 }
@@ -63,152 +86,17 @@ impl Wiring {
     /// # Errors
     /// If the board cannot drive that kind of panel.
     pub fn new(panel: &Panel, board: &Board) -> Result<Self, PlanError> {
-        let (map, lvds) = (board.pins(), panel.drivable_link()?);
-        let pins = |pick: &dyn Fn(&ConnectorPins) -> Vec<u32>| {
-            panel.connector().map(|connector| pick(&connector.pins)).unwrap_or_default()
-        };
-        let wire = |signal: &str, from: &str, parts: &str, to: &str, connector_pins| Connection {
-            signal: signal.to_owned(),
-            from: from.to_owned(),
-            is_from_outside: from.starts_with(OUTSIDE),
-            ball: None,
-            parts: parts.to_owned(),
-            to: to.to_owned(),
-            connector_pins,
-        };
-        let signal = |port: &str, pin: HeaderPin, parts: &str, to: &str, connector_pins| {
-            Connection { ball: Some(pin.ball), ..wire(port, pin.header, parts, to, connector_pins) }
-        };
-        let pull_down = format!("{PULL_DOWN} to ground");
-        let switched = |name: &str,
-                        from: &str,
-                        connector_pins,
-                        port: &str,
-                        pin: HeaderPin,
-                        rise: String| Circuit::Switched {
-            supply: wire(
-                &format!("{name} supply"),
-                from,
-                &format!("load switch, rising in {rise}"),
-                name,
-                connector_pins,
-            ),
-            enable: signal(port, pin, &pull_down, &format!("{name} switch's enable"), Vec::new()),
-            rise,
-        };
-
-        let mut circuits = Vec::new();
-        let network = format!("{SERIES} in series, {TO_GROUND} to ground, {ACROSS} across");
-        let mut lanes = lvds.lanes();
-        let pairs_per_link = lanes.len() / lvds.links() as usize;
-        // Connectors have each link's clock after its first three data pairs.
-        lanes.chunks_mut(pairs_per_link).for_each(|link| link[..4].rotate_left(1));
-        for &lane in &lanes {
-            let leg = |port_leg: char, pin: HeaderPin, is_to_plus: bool| {
-                let pin_of = |pair: PairPins| if is_to_plus { pair.p } else { pair.n };
-                let to = format!(
-                    "{}{}",
-                    receiver_input(lane, lvds.is_dual),
-                    if is_to_plus { '+' } else { '-' }
-                );
-                let connector_pins = pins(&|pins| Vec::from_iter(pins.pair(lane).map(pin_of)));
-                signal(&format!("{}_{port_leg}", lane.port()), pin, &network, &to, connector_pins)
-            };
-            let (site, is_crossed) = (map.pair(lane), lvds.is_inverted(lane));
-            circuits.push(Circuit::Pair {
-                p: leg('p', site.p, !is_crossed),
-                n: leg('n', site.n, is_crossed),
-            });
-        }
-
-        let power = panel.power();
-        let vdd_from = match panel.supply().voltage.as_ref().map(|limit| limit.row("vdd")) {
-            Some(row) if !advice::suits_board_voltage(&row) => {
-                format!("{OUTSIDE}, {}", advice::figures(&row))
-            }
-            Some(_) => format!("3.3 V: {}", map.supply_headers),
-            None => format!("{OUTSIDE}, see the datasheet"),
-        };
-        circuits.push(switched(
-            "VDD",
-            &vdd_from,
-            pins(&|pins| pins.vdd.clone()),
-            "vdd_en",
-            map.vdd_en,
-            power.vdd_rise.row("").range(),
-        ));
-        if let Some((led, rows)) = panel.backlight().led().zip(power.led.as_ref()) {
-            let volts = led
-                .supply_voltage
-                .as_ref()
-                .map_or("see the datasheet".to_owned(), |limit| advice::figures(&limit.row("")));
-            circuits.extend([
-                switched(
-                    "VLED",
-                    &format!("{OUTSIDE}, {volts}"),
-                    pins(&|pins| pins.vled.clone()),
-                    "vled_en",
-                    map.vled_en,
-                    rows.vled_rise.row("").range(),
-                ),
-                Circuit::PulledDown(signal(
-                    "bl_pwm",
-                    map.bl_pwm,
-                    &pull_down,
-                    "backlight PWM",
-                    pins(&|pins| Vec::from_iter(pins.backlight_pwm)),
-                )),
-                Circuit::PulledDown(signal(
-                    "bl_en",
-                    map.bl_en,
-                    &pull_down,
-                    "backlight enable",
-                    pins(&|pins| Vec::from_iter(pins.backlight_enable)),
-                )),
-                Circuit::Plain(wire(
-                    "VLED return",
-                    &format!("{OUTSIDE}, 0 V; join to ground"),
-                    "",
-                    "LED ground",
-                    pins(&|pins| pins.vled_ground.clone()),
-                )),
-            ]);
-        } else {
-            circuits.push(Circuit::Inverter(signal(
-                "bl_en",
-                map.bl_en,
-                &pull_down,
-                "inverter's enable",
-                Vec::new(),
-            )));
-        }
-        circuits.push(Circuit::Plain(wire(
-            "ground",
-            map.ground_headers,
-            "",
-            "ground",
-            pins(&|pins| pins.ground.clone()),
-        )));
-        let tie_low = pins(&|pins| pins.tie_low.clone());
-        if !tie_low.is_empty() {
-            circuits.push(Circuit::Plain(wire(
-                "ground",
-                map.ground_headers,
-                "",
-                "tied low",
-                tie_low,
-            )));
-        }
-
+        panel.check_drivable(Some(board))?;
+        let map = board.pins();
         Ok(Self {
             board_title: board.title().to_owned(),
             panel_title: panel.name().to_string(),
             connector_title: panel
                 .connector()
                 .map_or("pinout not given".to_owned(), |connector| connector.part.to_string()),
-            circuits,
-            warnings: advice::warnings(panel),
-            notes: advice::notes(panel, &lvds, &map.advice(&lanes)),
+            circuits: Circuits { panel, map: &map }.all(),
+            warnings: advice::warnings(panel, &map),
+            notes: advice::notes(panel, &map),
         })
     }
 
@@ -217,9 +105,10 @@ impl Wiring {
         self.circuits
             .iter()
             .flat_map(|circuit| match circuit {
-                Circuit::Pair { p, n } => vec![p, n],
+                Circuit::Pair { p, n } | Circuit::DirectPair { p, n, .. } => vec![p, n],
+                Circuit::Aux { p, n, receivers } => vec![p, n, &receivers[0], &receivers[1]],
                 Circuit::Switched { supply, enable, .. } => vec![supply, enable],
-                Circuit::PulledDown(wire) | Circuit::Inverter(wire) | Circuit::Plain(wire) => {
+                Circuit::PulledDown(wire, _) | Circuit::Inverter(wire) | Circuit::Plain(wire) => {
                     vec![wire]
                 }
             })
@@ -240,13 +129,6 @@ impl Wiring {
     pub fn to_svg(&self) -> String {
         svg::draw(self)
     }
-}
-
-/// As datasheets name it.
-fn receiver_input(lane: Lane, is_dual: bool) -> String {
-    let (link, pair) = (lane as usize / 5 + 1, lane as usize % 5);
-    let name = pair.checked_sub(1).map_or("RxCLKIN".to_owned(), |number| format!("RxIN{number}"));
-    if is_dual { format!("link {link} {name}") } else { name }
 }
 
 impl Connection {

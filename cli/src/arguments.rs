@@ -11,11 +11,11 @@ use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 use clap_complete::Shell;
 use paneldrive_boards::Board;
 use paneldrive_hdl::Pattern;
-use paneldrive_sim::Mismatch;
+use paneldrive_sim::{Mismatch, Quirk};
 
 pub use panel::{PanelArguments, ReadArguments};
 pub use plan::PlanArguments;
-use values::{boards, patterns};
+use values::{boards, patterns, quirks};
 
 const CYCLES_HELP: &str = "How many times to power the panel up and down";
 
@@ -70,7 +70,7 @@ pub enum Command {
         after_help = "Examples:\n  paneldrive build b133ew01 --board alchitry-cu --install-tools\n  paneldrive build b133xw04 --board alchitry-cu-v2 --brightness 40 --no-sim"
     )]
     Build(BuildArguments),
-    /// Run the bitstream file itself against the virtual panel, through a power cycle in real time
+    /// Run the bitstream file itself, or an ECP5's netlist, against the virtual panel, through a power cycle in real time
     #[command(
         after_help = "Examples:\n  paneldrive verify out/b133ew01-alchitry-cu\n  paneldrive verify out/b133ew01-alchitry-cu --panel b154ew01 --out other"
     )]
@@ -143,6 +143,9 @@ pub struct SimArguments {
     /// links-swapped, inverted=d0, exchanged=d0:d1 or dead=d0. It may be given several times
     #[arg(long, value_name = "FAULT", value_delimiter = ',')]
     pub mismatch: Vec<Mismatch>,
+    /// Make the virtual eDP panel awkward or broken. It may be given several times
+    #[arg(long, value_name = "NAME", value_delimiter = ',', value_parser = quirks())]
+    pub quirk: Vec<Quirk>,
     #[command(flatten)]
     pub simulation: SimulationArguments,
     #[command(flatten)]
@@ -174,7 +177,7 @@ pub struct SimulationArguments {
     /// The picture: a name, or a colour like '#ff8000'
     #[arg(long, value_name = "NAME", default_value = "bars", value_parser = patterns())]
     pub pattern: Pattern,
-    /// Also write pins.vcd: three lines of video round the first pixel
+    /// Also write pins.vcd, for LVDS: three lines of video round the first pixel
     #[arg(long)]
     pub vcd: bool,
     /// What runs the design
@@ -194,7 +197,7 @@ pub enum EngineName {
 
 #[derive(Args)]
 pub struct VerifyArguments {
-    /// The folder that holds top.bin
+    /// The folder that holds the bitstream
     #[arg(value_name = "DIR", value_hint = ValueHint::DirPath)]
     pub folder: PathBuf,
     /// Hold it against this panel [default: the one it was built for]

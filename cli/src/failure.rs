@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use paneldrive_boards::{BuildError, FlashError, FolderError, TopError, UnpackError};
+use paneldrive_boards::{Board, BuildError, FlashError, FolderError, TopError, UnpackError};
 use paneldrive_hdl::DesignError;
 use paneldrive_sim::VerilatorError;
 use paneldrive_spec::{PanelError, PlanError};
@@ -23,6 +23,17 @@ pub struct Failure {
 impl Failure {
     pub fn new(status: Status, message: impl Display) -> Self {
         Self { status, message: message.to_string() }
+    }
+
+    pub fn naming_another_board(
+        mut self,
+        refusing: Option<&Board>,
+        works: impl Fn(&Board) -> bool,
+    ) -> Self {
+        if let Some(other) = refusing.and_then(|_| Board::all().iter().find(|other| works(other))) {
+            self.message += &format!("\n  --board {} can drive it", other.name());
+        }
+        self
     }
 }
 

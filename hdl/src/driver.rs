@@ -27,6 +27,11 @@ pub enum DesignError {
     /// The source's port has another name.
     #[error("the pixel source has no field named `port`; give its PixelPort that name")]
     PortMisnamed,
+    /// The plan is for the other kind of link.
+    #[error(
+        "this is for the other kind of link; an LVDS panel takes PanelDriver, and an eDP panel EdpDriver"
+    )]
+    OtherLink,
     /// The copies of a source declare different latencies.
     #[error("the copies of the pixel source have different latencies; give them all the same")]
     UnequalLatencies,
@@ -53,6 +58,9 @@ pub struct PanelDriver {
 
     /// For the DDR pads.
     pub legs: Signal<Out, Legs>,
+    /// For a board with serializers of its own, which then leaves `legs` alone: each pixel's seven slots,
+    /// in the pixel clock's domain and with their bits as in [`Legs`].
+    pub slots: [Signal<Out, Bits<10>>; 7],
     /// The pads' output enable, which must not wait for the bit clock: if that stops, their
     /// registers keep their last levels, and only letting go brings the lines low.
     pub pads_enabled: Signal<Out, Bit>,
@@ -73,6 +81,9 @@ pub struct PanelDriver {
     pub video_running: Signal<Out, Bit>,
     /// The clock failed under video, and the backlight has not been on since.
     pub fault: Signal<Out, Bit>,
+    /// For a row of LEDs. From bit 0: `power_request`, `pads_enabled`, `vdd_en`, `video_wanted`, `vled_en`,
+    /// `bl_pwm`, `bl_en` and `fault`.
+    pub status: Signal<Out, Bits<8>>,
 
     pub(crate) time_base: TimeBase,
     pub(crate) power: PowerControl,
@@ -85,15 +96,12 @@ impl PanelDriver {
     /// The design that carries out `plan` and shows `content`.
     ///
     /// # Errors
-    /// If its source does not keep to the [`PixelSource`](crate::PixelSource) contract.
+    /// If the panel is not LVDS, or the source does not keep to the [`PixelSource`](crate::PixelSource) contract.
     pub fn new(plan: &Plan, content: &dyn Content) -> Result<Self, DesignError> {
-        let lvds = plan.lvds();
+        let lvds = plan.lvds().ok_or(DesignError::OtherLink)?;
         let mut first_columns: Vec<u32> = (0..lvds.links()).collect();
         first_columns.rotate_left(lvds.are_links_swapped.into());
-        let source = |columns| {
-            let source = SourceSlot::new(content.source(plan.mode(), columns))?;
-            Ok(if lvds.is_dithered { source.dithered() } else { source })
-        };
+        let source = |columns| SourceSlot::of(plan, content, columns);
         Ok(Self {
             oscillator: Signal::default(),
             bit_clock: Signal::default(),
@@ -102,6 +110,7 @@ impl PanelDriver {
             pixel_clock: Signal::default(),
             power_request: Signal::default(),
             legs: Signal::default(),
+            slots: Default::default(),
             pads_enabled: Signal::default(),
             vdd_en: Signal::default(),
             vled_en: Signal::default(),
@@ -111,6 +120,7 @@ impl PanelDriver {
             video_wanted: Signal::default(),
             video_running: Signal::default(),
             fault: Signal::default(),
+            status: Signal::default(),
             time_base: TimeBase::new(plan.oscillator_mhz()),
             power: PowerControl::new(plan),
             video: Video::new(&plan.link_mode(), &first_columns, source)?,
@@ -141,6 +151,7 @@ impl Logic for PanelDriver {
         self.serializer.link_on.next = self.video.framing.val().running;
         for slot in 0..self.packer.slots.len() {
             self.serializer.slots[slot].next = self.packer.slots[slot].val();
+            self.slots[slot].next = self.packer.slots[slot].val();
         }
         self.legs.next = self.serializer.legs.val();
         self.divided_clock.next = self.serializer.pixel_clock.val();
@@ -154,5 +165,6 @@ impl Logic for PanelDriver {
         self.video_wanted.next = self.power.video_wanted.val();
         self.video_running.next = self.video.framing.val().running;
         self.fault.next = self.power.fault.val();
+        self.status.next = self.power.status.val();
     }
 }

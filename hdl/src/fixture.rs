@@ -23,6 +23,11 @@ pub fn linked_plan(keys: &str) -> Plan {
     )
 }
 
+/// With these keys in the `link` table.
+pub fn edp_plan(keys: &str) -> Plan {
+    plan_of(&include_str!("../tests/brief-edp.toml").replace("lanes = 2", keys))
+}
+
 pub fn lvds(keys: &str) -> Lvds {
     linked_plan(keys).panel().link().lvds().unwrap()
 }

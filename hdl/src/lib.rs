@@ -1,6 +1,6 @@
-//! A rust-hdl design that drives an LVDS laptop panel, with no vendor primitives.
+//! A rust-hdl design that drives a laptop panel, with no vendor primitives.
 //!
-//! [`PanelDriver`] is the whole design. It takes its picture from some [`Content`].
+//! [`PanelDriver`] is the whole design for LVDS, and [`EdpDriver`] for eDP. Each takes its picture from some [`Content`].
 //!
 //! ```
 //! use paneldrive_hdl::{PanelDriver, Pattern};
@@ -17,6 +17,7 @@ mod button;
 mod content;
 mod dither;
 mod driver;
+mod edp;
 #[cfg(test)]
 mod fixture;
 mod lvds;
@@ -25,6 +26,7 @@ mod power;
 #[cfg(test)]
 mod same_in_verilog;
 mod source;
+mod start_up;
 mod stepping;
 mod verilog;
 mod video;
@@ -32,7 +34,9 @@ mod video;
 pub use button::ToggleButton;
 pub use content::{Columns, Content};
 pub use driver::{DesignError, PanelDriver};
+pub use edp::{EdpDriver, LinkFailure};
 pub use lvds::Legs;
 pub use patterns::{Pattern, UnknownPattern};
 pub use source::{PixelPort, PixelSource};
+pub use start_up::{GearboxStart, SerdesStart};
 pub use verilog::to_verilog;

@@ -1,6 +1,7 @@
 //! The oscillator's domain: everything that must keep working when the PLL does not.
 
 pub mod clock_guard;
+pub mod on_delay;
 pub mod pwm;
 pub mod sequencer;
 pub mod step;
@@ -32,6 +33,7 @@ pub struct PowerControl {
     pub bl_pwm: Signal<Out, Bit>,
     pub bl_en: Signal<Out, Bit>,
     pub fault: Signal<Out, Bit>,
+    pub status: Signal<Out, Bits<8>>,
 
     locked_sync: BitSynchronizer,
     running_sync: BitSynchronizer,
@@ -61,6 +63,7 @@ impl PowerControl {
             bl_pwm: Signal::default(),
             bl_en: Signal::default(),
             fault: Signal::default(),
+            status: Signal::default(),
             locked_sync: BitSynchronizer::default(),
             running_sync: BitSynchronizer::default(),
             guard: ClockGuard::default(),
@@ -109,5 +112,15 @@ impl Logic for PowerControl {
         self.bl_pwm.next = self.pwm_pin.q.val();
         self.bl_en.next = self.enable_pin.q.val();
         self.fault.next = self.sequencer.fault.val();
+
+        self.status.next = 0.into();
+        self.status.next = self.status.val().replace_bit(0, self.request.val());
+        self.status.next = self.status.val().replace_bit(1, self.clock_good.val());
+        self.status.next = self.status.val().replace_bit(2, self.vdd_en.val());
+        self.status.next = self.status.val().replace_bit(3, self.video_wanted.val());
+        self.status.next = self.status.val().replace_bit(4, self.vled_en.val());
+        self.status.next = self.status.val().replace_bit(5, self.bl_pwm.val());
+        self.status.next = self.status.val().replace_bit(6, self.bl_en.val());
+        self.status.next = self.status.val().replace_bit(7, self.fault.val());
     }
 }

@@ -2,10 +2,11 @@
 
 use std::ops::{Deref, DerefMut};
 
+use paneldrive_spec::Plan;
 use rust_hdl::prelude::*;
 
-use crate::DesignError;
 use crate::dither::Dithered;
+use crate::{Columns, Content, DesignError};
 
 const LONGEST_LATENCY_CLOCKS: usize = 32;
 
@@ -17,7 +18,8 @@ pub struct PixelPort {
     pub clock: Signal<In, Clock>,
     /// High while `x` and `y` are in the picture. It is low for at least two clocks between lines.
     pub active: Signal<In, Bit>,
-    /// The column, from 0 at the left. It rises by [`Columns::step`](crate::Columns) in each clock.
+    /// The column, from 0 at the left. It rises by [`Columns::step`](crate::Columns) in each clock,
+    /// and may end just past the picture if that does not divide the width.
     pub x: Signal<In, Bits<12>>,
     /// The row, from 0 at the top.
     pub y: Signal<In, Bits<12>>,
@@ -93,6 +95,12 @@ impl SourceSlot {
         Ok(Self { port: PortOf(source) })
     }
 
+    /// One copy of `content`, dithered if the panel's link is.
+    pub fn of(plan: &Plan, content: &dyn Content, columns: Columns) -> Result<Self, DesignError> {
+        let source = Self::new(content.source(plan.mode(), columns))?;
+        Ok(if plan.panel().link().is_dithered() { source.dithered() } else { source })
+    }
+
     pub fn dithered(self) -> Self {
         Self { port: PortOf(Box::new(Dithered::new(self))) }
     }
@@ -163,7 +171,7 @@ mod tests {
     use super::*;
     use crate::fixture::brief_plan;
     use crate::patterns::pixel_source;
-    use crate::{Columns, Content, PanelDriver, Pattern, to_verilog};
+    use crate::{PanelDriver, Pattern, to_verilog};
 
     /// It holds a block whose own port is rightly named, which must not count.
     #[derive(LogicBlock)]

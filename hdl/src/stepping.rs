@@ -3,7 +3,8 @@
 
 use rust_hdl::prelude::*;
 
-use crate::PanelDriver;
+use crate::edp::main_link::MainLink;
+use crate::{EdpDriver, PanelDriver};
 
 /// Far more than the depth of any block's hierarchy, which is what settling takes.
 const MOST_DELTAS: usize = 1000;
@@ -58,6 +59,60 @@ impl PanelDriver {
         self.power_request.update_all();
         self.pll_locked.update_all();
         self.update();
+    }
+}
+
+/// These are for simulation, as on [`PanelDriver`].
+impl EdpDriver {
+    /// One period of the oscillator.
+    pub fn step_oscillator(&mut self) {
+        self.take_inputs();
+        cycle(&mut self.time_base, |block| &mut block.clock);
+        cycle(&mut self.control, |block| &mut block.clock);
+        self.update();
+    }
+
+    /// One microsecond in a single clock. AUX needs every clock, so use it only while not `is_asking`.
+    pub fn step_time_base(&mut self) {
+        self.take_inputs();
+        self.control.tick.next = true;
+        cycle(&mut self.control, |block| &mut block.clock);
+        self.update();
+    }
+
+    /// One period of the word clock.
+    pub fn step_word_clock(&mut self) {
+        self.main_link.step();
+        self.update();
+    }
+
+    fn take_inputs(&mut self) {
+        for input in
+            [&mut self.power_request, &mut self.pll_locked, &mut self.hpd, &mut self.aux_in]
+        {
+            input.update_all();
+        }
+        self.update();
+    }
+}
+
+impl MainLink {
+    /// Each block's outputs come from its registers, so the blocks settle one by one, in fewer passes.
+    fn step(&mut self) {
+        self.controls.update_all();
+        self.run.update_all();
+        self.update();
+        cycle(&mut self.settling, |block| &mut block.clock);
+        cycle(&mut self.settled, |block| &mut block.clock);
+        cycle(&mut self.video, |block| &mut block.clock);
+        cycle(&mut self.framer, |block| &mut block.clock);
+        for (pixels, encoder) in self.pixels.iter_mut().zip(&mut self.encoders) {
+            cycle(pixels, |block| &mut block.clock);
+            cycle(encoder, |block| &mut block.clock);
+        }
+        self.update();
+        self.words.iter_mut().for_each(Block::update_all);
+        self.video_running.update_all();
     }
 }
 

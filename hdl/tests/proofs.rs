@@ -1,7 +1,7 @@
 //! Unbounded proofs of the properties in `formal/`, on the generated Verilog. Each is also
 //! shown to fail on broken designs, by a trace from power-on.
 
-use paneldrive_hdl::{PanelDriver, Pattern, to_verilog};
+use paneldrive_hdl::{EdpDriver, PanelDriver, Pattern, to_verilog};
 use paneldrive_spec::{Overrides, Panel, Plan};
 use paneldrive_tools::{Run, Scratch, Tool};
 
@@ -9,6 +9,7 @@ const TIME_BASE: &str = include_str!("../formal/time_base.v");
 const VIDEO_TIMING: &str = include_str!("../formal/video_timing.v");
 const POWER_DELAYS: &str = include_str!("../formal/power_delays.v");
 const LINK_SAFETY: &str = include_str!("../formal/link_safety.v");
+const EDP_SAFETY: &str = include_str!("../formal/edp_safety.v");
 const PAIRS_OFF: &str = "are_pairs_off_without_vdd";
 const BACKLIGHT_OVER_VIDEO: &str = "is_backlight_over_video";
 
@@ -41,12 +42,27 @@ impl Proof {
     fn new(panel: &Panel, properties: &str) -> Self {
         let plan = Plan::new(panel, None, &Overrides::default()).unwrap();
         let (mode, delays) = (plan.mode(), plan.delays());
+        // On eDP the same blocks lie one level deeper, and a line is counted in words.
+        let (design, properties, [h_period, h_active]) = match plan.edp() {
+            Some(stream) => (
+                to_verilog(Box::new(EdpDriver::new(&plan, &Pattern::Bars).unwrap()).as_mut()),
+                properties
+                    .replace("top$power", "top$control$power")
+                    .replace("top$video", "top$main_link$video"),
+                [stream.line_symbols / 2, stream.lane_pixels],
+            ),
+            None => (
+                to_verilog(&mut PanelDriver::new(&plan, &Pattern::Bars).unwrap()),
+                properties.to_owned(),
+                [mode.horizontal.period(), mode.horizontal.active],
+            ),
+        };
         let defines = [
             ("CLAIMS_ONLY", 0),
             ("OSCILLATOR_MHZ", plan.oscillator_mhz().get().into()),
             ("HAS_LED", plan.pwm().is_some().into()),
-            ("H_PERIOD", mode.horizontal.period()),
-            ("H_BLANKING", mode.horizontal.blanking()),
+            ("H_PERIOD", h_period),
+            ("H_BLANKING", h_period - h_active),
             ("V_PERIOD", mode.vertical.period()),
             ("V_BLANKING", mode.vertical.blanking()),
             ("OFF_US", delays.off_us),
@@ -60,8 +76,8 @@ impl Proof {
             ("VIDEO_END_TO_VDD_US", delays.video_end_to_vdd_us),
         ];
         Self {
-            design: to_verilog(&mut PanelDriver::new(&plan, &Pattern::Bars).unwrap()).unwrap(),
-            properties: properties.to_owned(),
+            design: design.unwrap(),
+            properties,
             abc_engine: "pdr -T 300",
             defines: defines.map(|(name, value): (_, u32)| (name, value.to_string())).into(),
         }
@@ -70,16 +86,39 @@ impl Proof {
     /// Makes each clock an enable on one global clock. The tick and the counters may take any value
     /// at any time, so what is proven holds for every mode and every set of waits.
     fn across_clocks(claim: &str) -> Self {
-        let mut proof = Self::new(&brief_panel(), LINK_SAFETY)
+        Self::new(&brief_panel(), LINK_SAFETY)
             .with("always @(posedge clock) begin", "always @($global_clock) if (clock) begin")
-            .with("assign power$tick = time_base$tick;", "assign power$tick = $anyseq;");
-        for counter in ["timer_us", "column", "row"] {
-            proof = proof
-                .with(&format!(".q({counter}$q)"), ".q()")
-                .with(&format!("] {counter}$q;"), &format!("] {counter}$q = $anyseq;"));
-        }
-        proof.defines.push(("CLAIM", claim.to_owned()));
-        proof
+            .with("assign power$tick = time_base$tick;", "assign power$tick = $anyseq;")
+            .with_free_registers(&["timer_us", "column", "row"])
+            .claiming(claim)
+    }
+
+    fn of_edp(claim: &str) -> Self {
+        let panel = Panel::from_toml(include_str!("brief-edp.toml"), "brief-edp.toml").unwrap();
+        Self::new(&panel, EDP_SAFETY)
+            .with_free_registers(&[
+                "timer_us",
+                "held_us",
+                "low_us",
+                "phase",
+                "edid_bytes",
+                "lacking",
+            ])
+            .with("assign is_capable = is_fast_and_wide$q", "assign is_capable = $anyseq")
+            .claiming(claim)
+    }
+
+    fn with_free_registers(self, names: &[&str]) -> Self {
+        names.iter().fold(self, |proof, name| {
+            proof
+                .with(&format!(".q({name}$q)"), ".q()")
+                .with(&format!("] {name}$q;"), &format!("] {name}$q = $anyseq;"))
+        })
+    }
+
+    fn claiming(mut self, claim: &str) -> Self {
+        self.defines.push(("CLAIM", claim.to_owned()));
+        self
     }
 
     /// One trace is enough to refute, and with steady lock and ticks, random requests soon find it.
@@ -110,7 +149,7 @@ impl Proof {
         let source = format!("{defines}{}\n{properties}", self.design);
         // `check` catches a property that names a wire which the design no longer has.
         let script = format!(
-            "read_verilog -formal proof.v; hierarchy -top proof; proc; flatten; memory; opt_clean; check -assert; {commands}"
+            "read_verilog -defer -formal proof.v; hierarchy -top proof; proc; flatten; memory; opt_clean; check -assert; {commands}"
         );
         yosys(&[("proof.v", source.as_bytes())], &script)
     }
@@ -176,6 +215,18 @@ fn the_verilog_has_no_latch_loop_or_undriven_net() {
     for (name, pattern) in Pattern::named().take(8) {
         assert_eq!(lint(&verilog(pattern)), None, "{name}");
     }
+    let edp = Plan::new(
+        &Panel::from_toml(include_str!("brief-edp.toml"), "").unwrap(),
+        None,
+        &Overrides::default(),
+    )
+    .unwrap();
+    assert_eq!(
+        lint(
+            &to_verilog(Box::new(EdpDriver::new(&edp, &Pattern::Bars).unwrap()).as_mut()).unwrap()
+        ),
+        None
+    );
     let sound = verilog(Pattern::Bars);
     for (from, to) in [
         ("is_leaving = is_wait_over;", ""),
@@ -239,7 +290,9 @@ fn every_step_is_reachable() {
             "step {step}"
         );
     }
-    assert_eq!(Proof::across_clocks(PAIRS_OFF).can_never_be("is_lit", true), Outcome::Refuted);
+    for proof in [Proof::across_clocks(PAIRS_OFF), Proof::of_edp("1")] {
+        assert_eq!(proof.can_never_be("is_lit", true), Outcome::Refuted);
+    }
 }
 
 #[test]
@@ -263,4 +316,23 @@ fn the_backlight_is_on_only_over_video() {
         ("assign sequencer$clock_good = guard$clock_good", "assign sequencer$clock_good = 1'b1"),
         ("enable_pin$d = sequencer$switches[(64'h4)+:(1)]", "enable_pin$d = sequencer$switches[0]"),
     ]);
+}
+
+#[test]
+#[ignore = "needs Yosys"]
+fn an_edp_panel_gets_no_signal_without_vdd() {
+    let proof = Proof::of_edp("is_all_off_without_vdd");
+    assert_eq!(proof.can_never_be("ok", false), Outcome::Proven);
+    proof.assert_each_is_refuted(&[
+        ("aux_enabled = power$vdd_en & ", "aux_enabled = 1'b1 | "),
+        ("lanes_enabled = power$vdd_en & ", "lanes_enabled = "),
+    ]);
+}
+
+#[test]
+#[ignore = "needs Yosys"]
+fn an_edp_backlight_is_on_only_over_a_trained_link() {
+    let proof = Proof::of_edp("is_backlight_over_a_trained_link");
+    assert_eq!(proof.can_never_be("ok", false), Outcome::Proven);
+    proof.assert_each_is_refuted(&[("power$bl_en & steady_picture$delayed", "power$bl_en")]);
 }

@@ -227,7 +227,7 @@ impl Engine {
     }
 }
 
-impl Clocked for Engine {
+impl<S: PinSink> Clocked<S> for Engine {
     type Error = Infallible;
     const PROGRESS_INTERVAL: Duration = Duration::from_micros(500);
 
@@ -238,7 +238,7 @@ impl Clocked for Engine {
     fn advance(
         &mut self,
         timeout: Duration,
-        sink: &mut impl PinSink,
+        sink: &mut S,
         is_done: fn(Pins) -> bool,
     ) -> Result<bool, Infallible> {
         Ok(self.run_until(timeout, sink, is_done))

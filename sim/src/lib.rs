@@ -15,6 +15,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod edp_engine;
+mod edp_panel;
 mod engine;
 mod expected;
 mod mismatch;
@@ -27,6 +29,8 @@ mod troubleshooting;
 mod verilator;
 mod waveform;
 
+pub use edp_engine::EdpEngine;
+pub use edp_panel::{EdpPins, Quirk, VirtualEdpPanel};
 pub use engine::{Engine, Pace, Pll};
 pub use expected::expected_picture;
 pub use mismatch::Mismatch;
@@ -35,5 +39,5 @@ pub use picture::Picture;
 pub use pins::{Pair, PinSink, Pins};
 pub use report::{Check, Level, Method, Page, Report, Table, Verdict};
 pub use troubleshooting::{Symptom, Troubleshooting};
-pub use verilator::{VerilatorEngine, VerilatorError};
+pub use verilator::{EdpVerilatorEngine, VerilatorEngine, VerilatorError};
 pub use waveform::Waveform;

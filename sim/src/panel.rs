@@ -1,12 +1,12 @@
 //! The virtual panel. It knows the datasheet and not the plan, and uses nothing from the design.
 
-mod frames;
+pub(crate) mod frames;
 mod links;
-mod power_checks;
-mod receiver;
+pub(crate) mod power_checks;
+pub(crate) mod receiver;
 mod spread;
 pub(crate) mod timeline;
-mod video_checks;
+pub(crate) mod video_checks;
 
 use paneldrive_spec::Panel;
 
@@ -49,19 +49,21 @@ impl VirtualPanel {
     /// counts from the start of video. Only the bits that the link carries are compared, after
     /// any dithering.
     pub fn expect(&mut self, colour_at: impl Fn(u32, u32, u32) -> [u8; 3] + Send + 'static) {
-        let lvds = self.panel.link().lvds().unwrap_or_default();
-        self.frames.expected = Some(Expected {
-            colour_at: Box::new(colour_at),
-            colour_bits: lvds.mapping.colour_bits(),
-            is_dithered: lvds.is_dithered,
-        });
+        self.frames.expected = Some(Expected::new(&self.panel, colour_at));
     }
 
     /// Judges all that was seen. A row that was never exercised does not pass.
     pub fn finish(mut self) -> Report {
         self.timeline.finish();
-        let mut checks = video_checks::of(&self.panel, &self.links, &self.frames);
-        checks.extend(power_checks::of(&self.panel, &self.timeline, self.frames.line_fs));
+        let mut checks = video_checks::of_timing(&self.panel, self.links.pixel_fs(), &self.frames);
+        checks.extend(video_checks::of_links(&self.links, &self.frames));
+        checks.extend(video_checks::of_picture(&self.panel, &self.frames));
+        checks.extend(power_checks::of(
+            &self.panel,
+            &self.timeline,
+            self.frames.line_fs,
+            &[&self.timeline.link],
+        ));
         Report::new(
             self.panel,
             checks,

@@ -2,17 +2,18 @@
 
 use std::time::Duration;
 
-use paneldrive_spec::Plan;
+use paneldrive_spec::{Overrides, Panel, Plan};
 
+use crate::Pins;
 use crate::pins::{FS_PER_MS, FS_PER_US, femtoseconds};
-use crate::{PinSink, Pins};
 
 /// Long enough for two periods of the slowest PWM.
 const TIME_LIT: Duration = Duration::from_millis(110);
 /// A bitstream built for another panel may take the usual waits where this one's are short.
 const LEAST_PATIENCE: Duration = Duration::from_millis(1200);
 
-pub trait Clocked {
+/// An engine that can run into a sink of type `S`. On eDP the pins have a leg high while the lanes are on.
+pub trait Clocked<S> {
     type Error;
     /// Simulated time between reports of progress.
     const PROGRESS_INTERVAL: Duration;
@@ -21,7 +22,7 @@ pub trait Clocked {
     fn advance(
         &mut self,
         timeout: Duration,
-        sink: &mut impl PinSink,
+        sink: &mut S,
         is_done: fn(Pins) -> bool,
     ) -> Result<bool, Self::Error>;
     /// Grows by about 1 in each cycle.
@@ -34,6 +35,7 @@ pub fn length_fs(plan: &Plan) -> u64 {
     let waits_us = [
         2 * delays.off_us,
         2 * delays.vdd_to_video_us,
+        delays.hpd_timeout_us,
         delays.video_to_vled_us,
         delays.vled_to_pwm_us,
         delays.pwm_to_enable_us,
@@ -48,10 +50,15 @@ pub fn length_fs(plan: &Plan) -> u64 {
         + frame_fs
 }
 
-pub fn run<E: Clocked>(
+/// The same, where there is no plan.
+pub fn usual_length_fs(panel: &Panel) -> u64 {
+    Plan::new(panel, None, &Overrides::default()).map_or(0, |plan| length_fs(&plan))
+}
+
+pub fn run<S, E: Clocked<S>>(
     engine: &mut E,
     length_fs: u64,
-    sink: &mut impl PinSink,
+    sink: &mut S,
     mut progress: impl FnMut(f64),
 ) -> Result<(), E::Error> {
     let patience = LEAST_PATIENCE.max(Duration::from_nanos(length_fs / 1_000_000));

@@ -4,7 +4,7 @@ mod check;
 mod diagram;
 mod page;
 
-use paneldrive_spec::{Panel, Row};
+use paneldrive_spec::{EdpPower, Panel, Row};
 use serde::ser::{Serialize, SerializeStruct, Serializer};
 
 pub(crate) use check::Arrow;
@@ -122,9 +122,12 @@ impl Report {
         let ramps = self.panel.power().ramp_rows();
         let ramps =
             ramps.iter().map(|row| cells(row, "both ends".to_owned(), "given", "load switch"));
+        let of_panel =
+            self.panel.power().edp.as_ref().map(EdpPower::panel_rows).unwrap_or_default();
+        let of_panel = of_panel.iter().map(|row| cells(row, String::new(), "given", "the panel"));
         Table::new(
             ["symbol", "row", "min", "measured", "max", "unit", "verdict", "level, method"],
-            checks.chain(ramps),
+            checks.chain(ramps).chain(of_panel),
         )
     }
 

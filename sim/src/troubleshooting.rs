@@ -41,7 +41,7 @@ impl Troubleshooting {
     /// # Errors
     /// If the design cannot be made.
     pub fn simulate(plan: &Plan, progress: impl FnMut(f64)) -> Result<Self, DesignError> {
-        let (panel, lvds) = (plan.panel(), plan.lvds());
+        let (panel, lvds) = (plan.panel(), plan.lvds().ok_or(DesignError::OtherLink)?);
         let mismatches = Mismatch::all(&lvds);
         let cases = [&[][..]].into_iter().chain(mismatches.chunks(1));
         let mut screens: Vec<_> = cases.map(|case| VirtualPanel::mismatched(panel, case)).collect();

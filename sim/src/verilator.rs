@@ -5,6 +5,8 @@
 //! control. A record is the steps since the last one, above the 24 pins, and its top bit marks
 //! the end of a command.
 
+mod control;
+mod edp;
 mod model;
 
 use std::io::{self, Read, Write};
@@ -14,12 +16,14 @@ use std::process::{ChildStdin, ChildStdout, Command};
 use std::time::Duration;
 
 use paneldrive_hdl::{Content, DesignError, PanelDriver, to_verilog};
-use paneldrive_spec::{Overrides, Panel, Plan};
+use paneldrive_spec::{Panel, Plan};
 use paneldrive_tools::{Process, ToolError};
 
 use crate::pins::{FS_PER_US, Legs, femtoseconds};
 use crate::power_cycle::{self, Clocked};
 use crate::{PinSink, Pins, Pll};
+use control::Control;
+pub use edp::EdpVerilatorEngine;
 
 const PIN_BITS: u32 = 24;
 const LAST_RECORD: u32 = 1 << 31;
@@ -28,9 +32,6 @@ const READ_BYTES: usize = 1 << 16;
 const COMMAND_FS: u64 = 100 * FS_PER_US;
 /// Sent ahead, so that the model never waits for the panel.
 const COMMANDS_IN_FLIGHT: usize = 8;
-/// How a finger works the button: it bounces for a millisecond at each end of a press.
-const BOUNCE_FS: u64 = 1000 * FS_PER_US;
-const PRESS_FS: u64 = 30_000 * FS_PER_US;
 
 /// Why a Verilator simulation could not run.
 #[derive(Debug, thiserror::Error)]
@@ -53,13 +54,6 @@ pub enum VerilatorError {
     },
 }
 
-enum Control {
-    /// The bench's `control` is the request itself.
-    Request,
-    /// It is a button, and these are the times at which presses begin.
-    Button(Vec<u64>),
-}
-
 /// Runs Verilog from the moment of configuration. The model moves in steps of a slot or less, and
 /// gets each oscillator edge at the first step after it is due.
 pub struct VerilatorEngine {
@@ -77,7 +71,6 @@ pub struct VerilatorEngine {
     now_fs: u64,
     pins: Pins,
     control: Control,
-    is_power_wanted: bool,
     pll: Pll,
     cycle_fs: u64,
 }
@@ -96,7 +89,7 @@ impl VerilatorEngine {
             &verilog,
             plan.oscillator_mhz(),
             bit_clock_mhz,
-            Control::Request,
+            Control::request(),
             power_cycle::length_fs(plan),
         )
     }
@@ -116,9 +109,8 @@ impl VerilatorEngine {
         bit_clock_mhz: f64,
         panel: &Panel,
     ) -> Result<Self, VerilatorError> {
-        let cycle_fs = Plan::new(panel, None, &Overrides::default())
-            .map_or(0, |plan| power_cycle::length_fs(&plan));
-        Self::start(verilog, oscillator_mhz, bit_clock_mhz, Control::Button(Vec::new()), cycle_fs)
+        let cycle_fs = power_cycle::usual_length_fs(panel);
+        Self::start(verilog, oscillator_mhz, bit_clock_mhz, Control::button(), cycle_fs)
     }
 
     fn start(
@@ -132,7 +124,7 @@ impl VerilatorEngine {
         let oscillator_half_fs = FS_PER_US / (2 * u64::from(oscillator_mhz.get()));
         let steps_per_slot = (slot_fs / oscillator_half_fs as f64).ceil() as u64;
         let step_fs = (slot_fs / steps_per_slot as f64).round() as u64;
-        let program = model::compile(verilog)?;
+        let program = model::compile(verilog, include_str!("verilator/shim.cpp"))?;
         let clocks = [step_fs, steps_per_slot, oscillator_half_fs].map(|figure| figure.to_string());
         let (process, commands, records) =
             Process::with_pipes(Command::new(&program).args(clocks))?;
@@ -149,7 +141,6 @@ impl VerilatorEngine {
             sent_fs: 0,
             now_fs: 0,
             pins: Pins::default(),
-            is_power_wanted: matches!(control, Control::Button(_)),
             control,
             pll: Pll::Locked,
             cycle_fs,
@@ -158,14 +149,7 @@ impl VerilatorEngine {
 
     /// Asks for the panel to be on or off: on a board, by pressing the button if that is needed.
     pub fn set_power_request(&mut self, is_on: bool) {
-        if let Control::Button(presses_fs) = &mut self.control
-            && is_on != self.is_power_wanted
-        {
-            presses_fs.push(
-                presses_fs.last().map_or(0, |last_fs| last_fs + 2 * PRESS_FS).max(self.sent_fs),
-            );
-        }
-        self.is_power_wanted = is_on;
+        self.control.set(is_on, self.sent_fs);
     }
 
     /// Makes the PLL fail or recover. It is unlocked for the first 100 us in any case.
@@ -248,28 +232,12 @@ impl VerilatorEngine {
     }
 
     fn send_command(&mut self) -> io::Result<()> {
-        let control = match &self.control {
-            Control::Request => self.is_power_wanted,
-            Control::Button(presses_fs) => presses_fs
-                .iter()
-                .filter_map(|start_fs| self.sent_fs.checked_sub(*start_fs))
-                .any(is_contact_closed),
-        };
+        let control = self.control.level(self.sent_fs);
         let is_locked = self.pll.claims_lock() && self.sent_fs > 0;
         let flags =
             u32::from(self.pll.is_running()) << 2 | u32::from(is_locked) << 1 | u32::from(control);
         self.sent_fs += self.command_steps * self.step_fs;
         self.commands.write_all(&((self.command_steps as u32) << 3 | flags).to_ne_bytes())
-    }
-}
-
-fn is_contact_closed(since_press_fs: u64) -> bool {
-    let is_bouncing =
-        since_press_fs < BOUNCE_FS || (PRESS_FS..PRESS_FS + BOUNCE_FS).contains(&since_press_fs);
-    if is_bouncing {
-        (since_press_fs / (2 * COMMAND_FS)).is_multiple_of(2)
-    } else {
-        since_press_fs < PRESS_FS
     }
 }
 
@@ -284,7 +252,7 @@ fn pins_of(record: u32) -> Pins {
     }
 }
 
-impl Clocked for VerilatorEngine {
+impl<S: PinSink> Clocked<S> for VerilatorEngine {
     type Error = VerilatorError;
     const PROGRESS_INTERVAL: Duration = Duration::from_millis(20);
 
@@ -295,7 +263,7 @@ impl Clocked for VerilatorEngine {
     fn advance(
         &mut self,
         timeout: Duration,
-        sink: &mut impl PinSink,
+        sink: &mut S,
         is_done: fn(Pins) -> bool,
     ) -> Result<bool, VerilatorError> {
         self.run_until(timeout, sink, is_done)

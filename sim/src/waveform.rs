@@ -25,7 +25,7 @@ impl Waveform {
         let mode = plan.mode();
         let lines_fs = |lines| (mode.lines_ms(lines) * FS_PER_MS) as u64;
         Self {
-            lanes: plan.lvds().lanes(),
+            lanes: plan.lvds().unwrap_or_default().lanes(),
             delay_fs: lines_fs(mode.vertical.blanking() - 1),
             length_fs: lines_fs(3),
             video_start_fs: None,

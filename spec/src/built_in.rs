@@ -4,11 +4,12 @@ use std::sync::LazyLock;
 
 use crate::Panel;
 
-const FILES: [&str; 4] = [
+const FILES: [&str; 5] = [
     include_str!("../panels/b133ew01.toml"),
     include_str!("../panels/b141ew04.toml"),
     include_str!("../panels/b154ew01.toml"),
     include_str!("../panels/b133xw04.toml"),
+    include_str!("../panels/b133han04.toml"),
 ];
 
 static PANELS: LazyLock<[Panel; FILES.len()]> = LazyLock::new(|| {

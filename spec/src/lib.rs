@@ -27,8 +27,10 @@ pub use limit::{Basis, Limit, Row};
 pub use mode::{Axis, Mode, ModeSource};
 pub use options::ReadOptions;
 pub use panel::{
-    Backlight, Ccfl, Connector, ConnectorPins, Lane, Led, LedPower, Link, LinkKind, Lvds, Mapping,
-    PairPins, Panel, Power, Supply, Timing,
+    Backlight, Ccfl, Connector, ConnectorPins, Edp, EdpPower, Lane, Led, LedPower, Link, LinkKind,
+    LinkRate, Lvds, Mapping, PairPins, Panel, Power, Supply, Timing, TouchPower,
 };
-pub use plan::{BoardLimits, Delays, Margin, Overrides, Plan, PlanError, Pwm};
+pub use plan::{
+    BoardLimits, Delays, EdpStream, Margin, Overrides, Plan, PlanError, Pwm, Transceivers,
+};
 pub use text::Text;

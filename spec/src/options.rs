@@ -7,7 +7,7 @@ use toml_edit::{Array, DocumentMut, InlineTable, Item, Table, value};
 
 use crate::import::CAUTIOUS_POWER;
 use crate::units::round;
-use crate::{Basis, Lane, Mapping, Panel, PanelError, Text};
+use crate::{Basis, Lane, LinkRate, Mapping, Panel, PanelError, Text};
 
 /// How to read a description, and what to change in it. Start from `ReadOptions::default()`.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -29,6 +29,12 @@ pub struct ReadOptions {
     pub inverted_pairs: Option<Vec<Lane>>,
     /// Whether to dither eight bits a colour to six.
     pub dither: Option<bool>,
+    /// eDP's lanes: 1, 2 or 4.
+    pub lanes: Option<u8>,
+    /// Their rate.
+    pub link_rate: Option<LinkRate>,
+    /// eDP's bits a colour: 6 or 8.
+    pub colour_bits: Option<u8>,
     /// How far either side of its own pixel clock the panel is assumed to work.
     pub clock_tolerance_percent: Option<f64>,
     /// Whether the backlight is LEDs rather than a CCFL.
@@ -63,6 +69,11 @@ impl ReadOptions {
         }
         let mut file = document(panel.toml());
         self.change_link(&mut file["link"], &panel);
+        if self.mapping.is_some() && panel.link().edp().is_some() {
+            ["edp", "touch"].into_iter().for_each(|table| remove(&mut file["power"], table));
+            file["power"]["vdd_to_video"] =
+                document(CAUTIOUS_POWER)["power"]["vdd_to_video"].clone();
+        }
         if let Some(percent) = self.clock_tolerance_percent {
             if !(0.0..=90.0).contains(&percent) {
                 return Err(not_applicable("the clock tolerance must be from 0 to 90 %"));
@@ -95,10 +106,22 @@ impl ReadOptions {
                 link["kind"] = value("lvds");
                 link["links"] = value(links);
                 link["links_assumed"] = value(reason);
-                remove(link, "colour_bits");
+                ["colour_bits", "lanes", "lanes_assumed", "rate"]
+                    .into_iter()
+                    .for_each(|key| remove(link, key));
             }
             link["mapping"] = value(mapping.name());
             remove(link, "mapping_assumed");
+        }
+        if let Some(lanes) = self.lanes {
+            link["lanes"] = value(i64::from(lanes));
+            remove(link, "lanes_assumed");
+        }
+        if let Some(rate) = self.link_rate {
+            link["rate"] = value(rate.name());
+        }
+        if let Some(bits) = self.colour_bits {
+            link["colour_bits"] = value(i64::from(bits));
         }
         if let Some(links) = self.links {
             link["links"] = value(i64::from(links));
@@ -152,7 +175,7 @@ fn set_backlight(file: &mut DocumentMut, has_led: bool) {
 
 fn copy_rows(from: &Item, to: &mut Item, reason: &str) {
     let rows = from.as_table_like().into_iter().flat_map(|table| table.iter());
-    for (name, row) in rows.filter(|(name, _)| *name != "led") {
+    for (name, row) in rows.filter(|(name, _)| !["led", "edp", "touch"].contains(name)) {
         let figures = ["min", "typ", "max"]
             .into_iter()
             .filter_map(|key| Some((key, row.get(key)?.as_str()?)));

@@ -3,6 +3,7 @@
 mod backlight;
 mod connector;
 pub(crate) mod edid;
+pub(crate) mod edp;
 mod link;
 mod power;
 mod timing;
@@ -11,8 +12,9 @@ use serde::{Deserialize, Serialize};
 
 pub use backlight::{Backlight, Ccfl, Led};
 pub use connector::{Connector, ConnectorPins, PairPins};
+pub use edp::{Edp, LinkRate};
 pub use link::{Lane, Link, LinkKind, Lvds, Mapping};
-pub use power::{LedPower, Power};
+pub use power::{EdpPower, LedPower, Power, TouchPower};
 pub use timing::Timing;
 
 use crate::units::{Milliamps, Volts, Watts};
@@ -80,9 +82,9 @@ impl Panel {
         let typical_mode = tables.timing.typical_mode(edid_mode)?;
         tables.link.check()?;
         tables.backlight.check()?;
-        tables.power.check(&tables.backlight)?;
+        tables.power.check(&tables.backlight, tables.link.kind)?;
         if let Some(connector) = &tables.connector {
-            connector.check(&tables.backlight)?;
+            connector.check(&tables.backlight, tables.link.kind)?;
         }
         let panel = Self { tables, typical_mode, toml: toml.to_owned(), import_warnings };
         match panel.mode(panel.default_mode()) {
@@ -209,6 +211,7 @@ impl Panel {
             optional_row(&supply.inrush_current, "inrush_current"),
             optional_row(&supply.power, "vdd_power"),
             optional_row(&supply.ripple, "vdd_ripple"),
+            optional_row(&supply.touch_voltage, "touch_supply"),
             optional_row(&link.common_mode, "common_mode"),
             optional_row(&link.differential, "differential"),
         ]);
@@ -244,4 +247,6 @@ pub struct Supply {
     pub power: Option<Limit<Watts>>,
     /// The ripple allowed, peak to peak.
     pub ripple: Option<Limit<Volts>>,
+    /// A touch sensor's own supply.
+    pub touch_voltage: Option<Limit<Volts>>,
 }

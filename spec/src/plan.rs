@@ -1,6 +1,7 @@
 //! A plan: a mode that the panel allows and the board can make, with its delays.
 
 mod delays;
+mod edp_stream;
 mod mode_choice;
 mod pwm;
 mod timing_margins;
@@ -10,12 +11,14 @@ use std::num::NonZeroU8;
 use serde::Serialize;
 
 pub use delays::Delays;
+pub use edp_stream::{EdpStream, Transceivers};
 pub use pwm::Pwm;
 
 use crate::mode::LONGEST_PERIOD;
-use crate::{Lvds, Mode, ModeSource, Panel, Row, units};
+use crate::{Lane, Lvds, Mode, ModeSource, Panel, Row, units};
 
 const OSCILLATOR_WITHOUT_BOARD_MHZ: NonZeroU8 = NonZeroU8::new(100).unwrap();
+const EDP_OSCILLATOR_WITHOUT_BOARD_MHZ: NonZeroU8 = NonZeroU8::new(12).unwrap();
 
 /// What a plan needs to know about a board.
 pub trait BoardLimits {
@@ -30,6 +33,16 @@ pub trait BoardLimits {
 
     /// Every pixel clock that the board's PLL can make for one link, whether or not the pads are rated for it.
     fn pixel_clocks_hz(&self) -> Vec<u64>;
+
+    /// How many LVDS pairs it has.
+    fn lvds_pairs(&self) -> usize {
+        Lane::ALL.len()
+    }
+
+    /// Its transmitters for eDP. A board with any has an even oscillator of at least 12 MHz.
+    fn transceivers(&self) -> Option<Transceivers> {
+        None
+    }
 }
 
 /// A user's choices. Start from `Overrides::default()` and set the fields that matter.
@@ -103,6 +116,7 @@ impl Margin {
 pub struct Plan {
     panel: Panel,
     mode: Mode,
+    edp: Option<EdpStream>,
     mode_source: ModeSource,
     oscillator_mhz: NonZeroU8,
     delays: Delays,
@@ -112,32 +126,49 @@ pub struct Plan {
 }
 
 impl Panel {
-    /// The panel's link, if the design can drive that kind and size of panel at all.
+    /// Whether the design, and `board` if there is one, can drive that kind and size of panel at all.
     ///
     /// # Errors
-    /// If it cannot.
-    pub fn drivable_link(&self) -> Result<Lvds, PlanError> {
+    /// If not.
+    pub fn check_drivable(&self, board: Option<&dyn BoardLimits>) -> Result<(), PlanError> {
         let (name, (width_px, height_px)) = (self.name(), self.typical_mode().size_px());
         let refuse = |problem: String, advice: &str| {
             Err(PlanError::OutsideLimit { problem, advice: advice.to_owned() })
         };
         let most_px = LONGEST_PERIOD - 2;
-        match self.link().lvds() {
-            None => refuse(
-                format!("{name} takes DisplayPort, and the design and its boards make only LVDS"),
-                "if its cable shows that it is an LVDS panel after all, give --mapping",
-            ),
-            Some(_) if width_px.max(height_px) > most_px => refuse(
+        if width_px.max(height_px) > most_px {
+            return refuse(
                 format!(
                     "{name} is {width_px}x{height_px}; the design counts up to {most_px} each way"
                 ),
                 "no setting works",
-            ),
-            Some(lvds) if !width_px.is_multiple_of(lvds.links()) => refuse(
+            );
+        }
+        let (lvds, edp) = (self.link().lvds(), self.link().edp());
+        if lvds.is_some_and(|lvds| !width_px.is_multiple_of(lvds.links())) {
+            return refuse(
                 format!("{name} is {width_px} pixels wide, and two links send pixels in pairs"),
                 "check the width, or give --links 1",
+            );
+        }
+        let Some(board) = board else { return Ok(()) };
+        let (title, pairs) = (board.title(), lvds.map_or(0, |lvds| lvds.lanes().len()));
+        match (edp, board.transceivers()) {
+            (Some(_), None) => refuse(
+                format!(
+                    "{name} takes DisplayPort at 1.62 Gb/s or more, and the {title} has no transceivers"
+                ),
+                "use a board that has; or if the cable shows an LVDS panel after all, give --mapping",
             ),
-            Some(lvds) => Ok(lvds),
+            (Some(edp), Some(has)) if edp.lanes > has.lanes => refuse(
+                format!("{name} has {} lanes and the {title} has {}", edp.lanes, has.lanes),
+                "give --lanes",
+            ),
+            _ if pairs > board.lvds_pairs() => refuse(
+                format!("{name} needs {pairs} pairs and the {title} has {}", board.lvds_pairs()),
+                "a jeida-24 panel also works with --mapping jeida-18",
+            ),
+            _ => Ok(()),
         }
     }
 }
@@ -152,19 +183,28 @@ impl Plan {
         board: Option<&dyn BoardLimits>,
         overrides: &Overrides,
     ) -> Result<Self, PlanError> {
+        panel.check_drivable(board)?;
         let choice = mode_choice::choose(panel, board, overrides)?;
         let mut margins = panel.timing().margins(&choice.mode);
         let pwm = pwm::choose(panel, overrides)?;
         let delays = delays::choose(panel, &choice.mode, pwm, &mut margins)?;
         if let Some((pwm, led)) = pwm.zip(panel.backlight().led()) {
             margins.push(Margin::exact(led.pwm_frequency.row("pwm_frequency"), pwm.frequency_hz()));
-            margins.push(Margin::exact(led.pwm_duty.row("pwm_duty"), pwm.duty_percent()));
+            margins.push(Margin::exact(led.duty_row(pwm.frequency_hz()), pwm.duty_percent()));
         }
+        let transceivers = board.and_then(BoardLimits::transceivers).unwrap_or(Transceivers::IDEAL);
+        let edp = panel.link().edp().map(|link| EdpStream::new(link, transceivers, &choice.mode));
+        let usual_mhz = if edp.is_some() {
+            EDP_OSCILLATOR_WITHOUT_BOARD_MHZ
+        } else {
+            OSCILLATOR_WITHOUT_BOARD_MHZ
+        };
         Ok(Self {
+            edp,
             panel: panel.clone(),
             mode: choice.mode,
             mode_source: choice.source,
-            oscillator_mhz: board.map_or(OSCILLATOR_WITHOUT_BOARD_MHZ, BoardLimits::oscillator_mhz),
+            oscillator_mhz: board.map_or(usual_mhz, BoardLimits::oscillator_mhz),
             delays,
             pwm,
             margins,
@@ -182,14 +222,19 @@ impl Plan {
         &self.mode
     }
 
-    /// The link that carries it.
-    pub fn lvds(&self) -> Lvds {
-        self.panel.drivable_link().expect("this was checked when the plan was made")
+    /// The link that carries it, if that is LVDS.
+    pub fn lvds(&self) -> Option<Lvds> {
+        self.panel.link().lvds()
     }
 
-    /// The mode as each link carries it: with two, half the clock and half of each part of a line.
+    /// The stream that carries it, if the link is eDP.
+    pub fn edp(&self) -> Option<&EdpStream> {
+        self.edp.as_ref()
+    }
+
+    /// The mode as each LVDS link carries it: with two, half the clock and half of each part of a line.
     pub fn link_mode(&self) -> Mode {
-        let links = self.lvds().links();
+        let links = self.lvds().map_or(1, |lvds| lvds.links());
         let mut mode = self.mode;
         mode.pixel_clock_hz /= u64::from(links);
         let line = &mut mode.horizontal;
@@ -205,7 +250,7 @@ impl Plan {
         self.mode_source
     }
 
-    /// The board's oscillator, or 100 MHz with no board.
+    /// The board's oscillator, or with no board 100 MHz for LVDS and 12 MHz for eDP.
     pub fn oscillator_mhz(&self) -> NonZeroU8 {
         self.oscillator_mhz
     }

@@ -16,7 +16,11 @@ pub enum Tool {
     Nextpnr,
     /// Packs an iCE40 bitstream.
     Icepack,
-    /// Unpacks one.
+    /// Place and route for the ECP5.
+    NextpnrEcp5,
+    /// Packs an ECP5 bitstream.
+    Ecppack,
+    /// Unpacks an iCE40 bitstream.
     Iceunpack,
     /// Turns an unpacked bitstream into Verilog.
     IceboxVlog,
@@ -33,8 +37,10 @@ pub enum Tool {
 }
 
 impl Tool {
-    /// A build needs all of these.
+    /// A build for the iCE40 needs all of these.
     pub const BUILDERS: &'static [Self] = &[Self::Yosys, Self::Nextpnr, Self::Icepack];
+    /// A build for the ECP5 needs all of these.
+    pub const ECP5_BUILDERS: &'static [Self] = &[Self::Yosys, Self::NextpnrEcp5, Self::Ecppack];
     /// The Verilator engine needs all of these.
     pub const SIMULATORS: &'static [Self] = &[Self::Verilator, Self::Make, Self::Gxx];
     /// Reading a bitstream back needs all of these.
@@ -48,6 +54,8 @@ impl Tool {
             Self::Yosys => "yosys",
             Self::Nextpnr => "nextpnr-ice40",
             Self::Icepack => "icepack",
+            Self::NextpnrEcp5 => "nextpnr-ecp5",
+            Self::Ecppack => "ecppack",
             Self::Iceunpack => "iceunpack",
             Self::IceboxVlog => "icebox_vlog",
             Self::Verilator => "verilator",
@@ -64,11 +72,15 @@ impl Tool {
             Self::Yosys | Self::Nextpnr | Self::Icepack => {
                 "add --install-tools to `paneldrive build` or `paneldrive doctor`, or run `sudo apt install yosys nextpnr-ice40 fpga-icestorm`"
             }
+            Self::NextpnrEcp5 | Self::Ecppack => {
+                "add --install-tools to `paneldrive build` or `paneldrive doctor`"
+            }
             Self::Iceunpack | Self::IceboxVlog => {
                 "run `sudo apt install fpga-icestorm verilator make g++`"
             }
             Self::Verilator | Self::Make | Self::Gxx => "run `sudo apt install verilator make g++`",
-            Self::Iceprog | Self::OpenFpgaLoader => {
+            Self::OpenFpgaLoader => "run `sudo apt install openfpgaloader`",
+            Self::Iceprog => {
                 "run `sudo apt install fpga-icestorm` or `sudo apt install openfpgaloader`"
             }
         }
@@ -83,7 +95,7 @@ impl Tool {
         let found = which::which(self.name())
             .or_else(|_| which::which(&yowasp))
             .ok()
-            .or_else(|| install::find(&yowasp));
+            .or_else(|| install::find(self));
         // PATH may hold relative folders, and the tools run elsewhere.
         found.and_then(|path| std::path::absolute(path).ok()).ok_or(ToolError::Missing(self))
     }
@@ -110,10 +122,12 @@ impl Tool {
     /// Its version, for the tools that tell it.
     pub fn version(self) -> Option<String> {
         let flag = match self {
-            Self::Yosys | Self::Nextpnr => "-V",
+            Self::Yosys | Self::Nextpnr | Self::NextpnrEcp5 => "-V",
             Self::OpenFpgaLoader => "--Version",
             Self::Verilator | Self::Make | Self::Gxx => "--version",
-            Self::Icepack | Self::Iceunpack | Self::IceboxVlog | Self::Iceprog => return None,
+            Self::Icepack | Self::Ecppack | Self::Iceunpack | Self::IceboxVlog | Self::Iceprog => {
+                return None;
+            }
         };
         let run = Run::of(Command::new(self.locate().ok()?).arg(flag))
             .ok()

@@ -4,8 +4,8 @@ use paneldrive_hdl::{Content, DesignError, PanelDriver, ToggleButton};
 use paneldrive_spec::Plan;
 use rust_hdl::prelude::*;
 
-use super::PinMap;
 use crate::ice40::{ClockBuffer, DdrPad, Pll, PllSettings};
+use crate::pins::{PinMap, with_pair_names};
 
 #[derive(LogicBlock)]
 struct Top {
@@ -61,15 +61,7 @@ impl Logic for Top {
         self.bl_pwm.next = self.driver.bl_pwm.val();
         self.bl_en.next = self.driver.bl_en.val();
 
-        self.led.next = 0.into();
-        self.led.next = self.led.val().replace_bit(0, self.button.is_on.val());
-        self.led.next = self.led.val().replace_bit(1, self.driver.pads_enabled.val());
-        self.led.next = self.led.val().replace_bit(2, self.driver.vdd_en.val());
-        self.led.next = self.led.val().replace_bit(3, self.driver.video_wanted.val());
-        self.led.next = self.led.val().replace_bit(4, self.driver.vled_en.val());
-        self.led.next = self.led.val().replace_bit(5, self.driver.bl_pwm.val());
-        self.led.next = self.led.val().replace_bit(6, self.driver.bl_en.val());
-        self.led.next = self.led.val().replace_bit(7, self.driver.fault.val());
+        self.led.next = self.driver.status.val();
     }
 }
 
@@ -79,7 +71,7 @@ pub fn verilog(
     pll: &PllSettings,
     pins: &PinMap,
 ) -> Result<String, DesignError> {
-    let lanes = plan.lvds().lanes();
+    let lanes = plan.lvds().ok_or(DesignError::OtherLink)?.lanes();
     let pads = |cell: u8| {
         lanes
             .iter()
@@ -104,12 +96,7 @@ pub fn verilog(
         p_pads: pads(0),
         n_pads: pads(1),
     });
-    let mut verilog = paneldrive_hdl::to_verilog(top.as_mut())?;
-    for (index, lane) in lanes.iter().enumerate() {
-        for (field, leg) in [("plus_legs", 'p'), ("minus_legs", 'n')] {
-            verilog =
-                verilog.replace(&format!("{field}${index}"), &format!("{}_{leg}", lane.port()));
-        }
-    }
-    Ok(verilog)
+    let verilog =
+        with_pair_names(paneldrive_hdl::to_verilog(top.as_mut())?, "plus_legs", &lanes, 'p');
+    Ok(with_pair_names(verilog, "minus_legs", &lanes, 'n'))
 }

@@ -4,11 +4,8 @@ use paneldrive_spec::Lane;
 use rust_hdl::prelude::*;
 
 use super::PllSettings;
-use super::clocks::{BIT_CLOCK_NET, PIXEL_CLOCK_NET};
-
-fn wrapper(code: String) -> Verilog {
-    Verilog::Wrapper(Wrapper { code, cores: String::new() })
-}
+use crate::chip::wrapper;
+use crate::clocks::{BIT_CLOCK_NET, PIXEL_CLOCK_NET};
 
 /// The `CORE` variant, which leaves the oscillator free to clock logic too.
 #[derive(LogicBlock)]

@@ -1,9 +1,10 @@
 //! The warnings and notes that go with a wiring diagram.
 
 use paneldrive_spec::units::Volts;
-use paneldrive_spec::{Basis, Limit, Lvds, Panel, Row};
+use paneldrive_spec::{Basis, Limit, Panel, Row};
 
 use super::{BOARD_VOLTS, PULL_DOWN};
+use crate::pins::PinMap;
 
 /// What the resistor network gives into a 100 ohm panel, by calculation.
 const COMMON_MODE_VOLTS: f64 = 1.24;
@@ -24,7 +25,7 @@ pub fn figures(row: &Row) -> String {
     }
 }
 
-pub fn warnings(panel: &Panel) -> Vec<String> {
+pub fn warnings(panel: &Panel, map: &PinMap) -> Vec<String> {
     let led = panel.backlight().led();
     let mut warnings = vec![match led {
         Some(_) => "The LED supply is far above 3.3 V. Keep it away from the board and from every other panel pin.".to_owned(),
@@ -34,31 +35,54 @@ pub fn warnings(panel: &Panel) -> Vec<String> {
                  plugged in: the design switches it on by itself."
             .to_owned(),
     }];
-    warnings.push(format!("Fit every {PULL_DOWN} pull-down. Until the FPGA is configured its pins are pulled up, which would switch the panel on."));
+    warnings.push(format!("Fit every {PULL_DOWN} pull-down. Until the FPGA is configured its pins are not driven, which could switch the panel on."));
     if let Basis::Assumed(reason) = panel.link().basis() {
-        warnings.push(format!("The pairs are assumed: {reason}."));
+        warnings.push(format!("The link is assumed: {reason}."));
     }
     let mut check_level = |limit: Option<&Limit<Volts>>, name: &'static str, volts: f64| {
         if let Some(row) = limit.map(|limit| limit.row(name)).filter(|row| !row.allows(volts)) {
             warnings.push(format!("This circuit gives {volts} V for {name}, but the panel accepts {}. Change it before use.", row.range()));
         }
     };
-    check_level(panel.link().common_mode.as_ref(), "the common mode", COMMON_MODE_VOLTS);
-    check_level(panel.link().differential.as_ref(), "the differential swing", DIFFERENTIAL_VOLTS);
+    if !map.has_true_lvds {
+        check_level(panel.link().common_mode.as_ref(), "the common mode", COMMON_MODE_VOLTS);
+        check_level(
+            panel.link().differential.as_ref(),
+            "the differential swing",
+            DIFFERENTIAL_VOLTS,
+        );
+    }
     check_level(led.and_then(|led| led.logic_high.as_ref()), "a high backlight input", BOARD_VOLTS);
     warnings
 }
 
-pub fn notes(panel: &Panel, lvds: &Lvds, board_advice: &[&str]) -> Vec<String> {
-    let mut notes = vec![format!(
-        "Use 1 % resistors, mounted at the header. By calculation they give a {COMMON_MODE_VOLTS} V common mode and a {} mV swing.",
-        (DIFFERENTIAL_VOLTS * 1e3).round()
-    )];
+pub fn notes(panel: &Panel, map: &PinMap) -> Vec<String> {
+    let lvds = panel.link().lvds();
+    let (lanes, lvds) =
+        (lvds.map(|lvds| lvds.lanes()).unwrap_or_default(), lvds.unwrap_or_default());
+    let mut notes = Vec::new();
+    if !map.has_true_lvds {
+        notes.push(format!(
+            "Use 1 % resistors, mounted at the header. By calculation they give a {COMMON_MODE_VOLTS} V common mode and a {} mV swing.",
+            (DIFFERENTIAL_VOLTS * 1e3).round()
+        ));
+    }
+    if let Some(edp) = panel.link().edp() {
+        notes.push("Use 50 \u{3a9} coaxial cable of equal lengths for the lanes, and keep the adapter short.".to_owned());
+        notes.push("Make the 1.2 V from 3.3 V with 1.8 k\u{3a9} over 1 k\u{3a9}, and 100 nF to ground. By calculation AUX then swings 0.6 V peak to peak.".to_owned());
+        notes.extend((edp.lanes > 2).then(|| {
+            "Lanes 2 and 3 have a PLL of their own, and their skew from the others is unknown."
+                .to_owned()
+        }));
+    }
+    if panel.power().touch.is_some() {
+        notes.push("The three touch circuits are optional. The design starts the sensor and does not read it.".to_owned());
+    }
     if lvds.is_dual {
         let odd_link = 1 + u8::from(lvds.are_links_swapped);
         notes.push(format!("Link {odd_link} carries the leftmost pixel. Datasheets mostly call that link odd; this is inferred, and --swap-links changes it."));
     }
-    for lane in lvds.lanes() {
+    for &lane in &lanes {
         if lvds.is_inverted(lane) {
             notes.push(format!(
                 "Pair {lane} is wired with + and - crossed, and the design inverts it to match."
@@ -84,13 +108,11 @@ pub fn notes(panel: &Panel, lvds: &Lvds, board_advice: &[&str]) -> Vec<String> {
     notes.push(match panel.connector() {
         Some(connector) => {
             let mate = connector.mate.as_ref().map(|mate| format!(" The plug is {mate}.")).unwrap_or_default();
-            format!("Leave the other panel pins open, the EDID ones too. Find pin 1 by checking the ground pins with a meter.{mate}")
+            format!("Leave the other panel pins open, any EDID ones too. Find pin 1 by checking the ground pins with a meter.{mate}")
         }
         None => "The panel file has no [connector] table, so take the pin numbers from the datasheet.".to_owned(),
     });
-    notes.extend(board_advice.iter().map(|line| (*line).to_owned()));
-    notes.push(
-        "Take any Io shield off the board. This circuit has not been built or measured.".to_owned(),
-    );
+    notes.extend((map.advice)(&lanes).into_iter().map(str::to_owned));
+    notes.push("This circuit has not been built or measured.".to_owned());
     notes
 }

@@ -2,7 +2,10 @@
 
 use maud::{Markup, PreEscaped, html};
 
-use super::{ACROSS, Circuit, Connection, PULL_DOWN, SERIES, TO_GROUND, Wiring};
+use super::{
+    ACROSS, AUX_SERIES, AUX_TERMINATION, COUPLING, Circuit, Connection, PULL_DOWN, SERIES,
+    TO_GROUND, WEAK_PULL, Wiring,
+};
 
 const WIDTH_PX: i32 = 1060;
 const MARGIN_PX: i32 = 20;
@@ -62,24 +65,31 @@ pub fn draw(wiring: &Wiring) -> String {
 fn draw_circuit(circuit: &Circuit, y_px: i32) -> (Markup, i32) {
     match circuit {
         Circuit::Pair { p, n } => (pair(p, n, y_px), PAIR_GAP_PX + 50),
+        Circuit::DirectPair { p, n, part } => {
+            let legs = html! { @for (wire, y_px) in [(p, y_px), (n, y_px + 38)] { (through(wire, y_px)) @if let Some(value) = part { (capacitor(360, y_px, value)) } } };
+            (legs, 90)
+        }
+        Circuit::Aux { p, n, receivers } => (aux(p, n, receivers, y_px), PAIR_GAP_PX + 124),
         Circuit::Switched { supply, enable, rise } => {
             let enable_px = y_px + 44;
             let markup = html! {
                 (through(supply, y_px))
                 (start(enable, enable_px))
                 path d={ "M" (BOARD_EDGE_PX) " " (enable_px) "H620V" (y_px) } {}
-                (pull_down(enable_px))
+                (pull_down(enable_px, PULL_DOWN))
                 (part(540, y_px, "", "load switch", &format!("rises in {rise}")))
                 text x="626" y=(enable_px - 4) { "on" }
             };
             (markup, 136)
         }
-        Circuit::PulledDown(wire) => (html! { (through(wire, y_px)) (pull_down(y_px)) }, 90),
+        Circuit::PulledDown(wire, resistor) => {
+            (html! { (through(wire, y_px)) (pull_down(y_px, resistor)) }, 90)
+        }
         Circuit::Inverter(wire) => {
             let markup = html! {
                 (start(wire, y_px))
                 path d={ "M" (BOARD_EDGE_PX) " " (y_px) "H500M660 " (y_px - 8) "H" (PANEL_EDGE_PX) "M660 " (y_px + 8) "H" (PANEL_EDGE_PX) } {}
-                (pull_down(y_px))
+                (pull_down(y_px, PULL_DOWN))
                 (part(500, y_px, "danger", "inverter, own supply", "DANGER: over 1000 V"))
                 text x="450" y=(y_px - 6) { "enable" }
                 text class="warning" x=(PANEL_EDGE_PX + 10) y=(y_px + 4) { "lamp leads: their own plug" }
@@ -95,8 +105,7 @@ fn pair(p: &Connection, n: &Connection, p_px: i32) -> Markup {
     html! {
         @for (wire, y_px) in [(p, p_px), (n, n_px)] {
             (through(wire, y_px))
-            rect x="335" y=(y_px - 6) width="40" height="12" {}
-            text x="355" y=(y_px - 11) text-anchor="middle" { (SERIES) }
+            (series_resistor(y_px, SERIES))
             (junction(480, y_px))
             (junction(620, y_px))
         }
@@ -106,6 +115,45 @@ fn pair(p: &Connection, n: &Connection, p_px: i32) -> Markup {
         (upright_resistor(480, p_px + PAIR_GAP_PX / 4, TO_GROUND))
         (upright_resistor(480, n_px - PAIR_GAP_PX / 4, TO_GROUND))
         (upright_resistor(620, middle_px, ACROSS))
+    }
+}
+
+fn aux(p: &Connection, n: &Connection, receivers: &[Connection; 2], top_px: i32) -> Markup {
+    let (p_px, n_px) = (top_px + 36, top_px + 36 + PAIR_GAP_PX);
+    let middle_px = p_px + PAIR_GAP_PX / 2;
+    html! {
+        @for (wire, receiver, y_px, away_px) in [(p, &receivers[0], p_px, -36), (n, &receivers[1], n_px, 36)] {
+            (through(wire, y_px))
+            (series_resistor(y_px, AUX_SERIES))
+            (start(receiver, y_px + away_px))
+            path d={ "M" (BOARD_EDGE_PX) " " (y_px + away_px) "H480V" (middle_px) } {}
+            (junction(480, y_px))
+            (upright_resistor(480, (y_px + middle_px) / 2, AUX_TERMINATION))
+            (capacitor(590, y_px, COUPLING))
+            (junction(660, y_px))
+        }
+        path d={ "M480 " (middle_px) "h-30M660 " (p_px) "v38M660 " (n_px) "v42" } {}
+        (junction(480, middle_px))
+        text x="446" y=(middle_px + 4) text-anchor="end" { "1.2 V" }
+        (upright_resistor(660, p_px + 20, WEAK_PULL))
+        (ground(660, p_px + 38))
+        (upright_resistor(660, n_px + 20, WEAK_PULL))
+        text x="660" y=(n_px + 56) text-anchor="middle" { "switched VDD" }
+    }
+}
+
+fn series_resistor(y_px: i32, value: &str) -> Markup {
+    html! {
+        rect x="335" y=(y_px - 6) width="40" height="12" {}
+        text x="355" y=(y_px - 11) text-anchor="middle" { (value) }
+    }
+}
+
+fn capacitor(x_px: i32, y_px: i32, value: &str) -> Markup {
+    html! {
+        rect class="paper" x=(x_px - 3) y=(y_px - 9) width="6" height="18" {}
+        path d={ "M" (x_px - 3) " " (y_px - 9) "v18m6 0v-18" } {}
+        text x=(x_px + 10) y=(y_px - 6) { (value) }
     }
 }
 
@@ -145,11 +193,11 @@ fn part(left_px: i32, y_px: i32, class: &str, name: &str, detail: &str) -> Marku
     }
 }
 
-fn pull_down(y_px: i32) -> Markup {
+fn pull_down(y_px: i32, resistor: &str) -> Markup {
     html! {
         (junction(PULL_DOWN_X_PX, y_px))
         path d={ "M" (PULL_DOWN_X_PX) " " (y_px) "v42" } {}
-        (upright_resistor(PULL_DOWN_X_PX, y_px + 21, PULL_DOWN))
+        (upright_resistor(PULL_DOWN_X_PX, y_px + 21, resistor))
         (ground(PULL_DOWN_X_PX, y_px + 42))
     }
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use paneldrive_spec::units::Percent;
-use paneldrive_spec::{Lane, Mapping, Panel, PanelError, ReadOptions};
+use paneldrive_spec::{Lane, LinkRate, Mapping, Panel, PanelError, ReadOptions};
 
 use super::values::{figure, mappings};
 use crate::output::tell;
@@ -48,6 +48,15 @@ pub struct ReadArguments {
     /// Show eight bits a colour on a six-bit panel, by ordered dithering
     #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true", help_heading = HEADING)]
     dither: Option<bool>,
+    /// How many eDP lanes to use: 1, 2 or 4
+    #[arg(long, value_name = "N", help_heading = HEADING)]
+    lanes: Option<u8>,
+    /// The eDP lanes' rate: hbr (2.7 Gb/s) or rbr (1.62 Gb/s)
+    #[arg(long, visible_alias = "rate", value_name = "RATE", help_heading = HEADING)]
+    link_rate: Option<LinkRate>,
+    /// eDP's bits a colour: 6 or 8
+    #[arg(long, value_name = "N", help_heading = HEADING)]
+    colour_bits: Option<u8>,
     /// How far either side of its own clock the panel is assumed to work
     #[arg(long, value_name = "PERCENT", value_parser = figure::<Percent>, help_heading = HEADING)]
     clock_tolerance: Option<f64>,
@@ -97,6 +106,9 @@ impl ReadArguments {
         options.swap_links = self.swap_links;
         options.inverted_pairs = self.invert.clone().map(|pairs| pairs.0);
         options.dither = self.dither;
+        options.lanes = self.lanes;
+        options.link_rate = self.link_rate;
+        options.colour_bits = self.colour_bits;
         options.clock_tolerance_percent = self.clock_tolerance;
         options.has_led_backlight = self.backlight.map(|kind| kind == BacklightKind::Led);
         options.power_like = self.power_like.as_ref().map(Panel::find).transpose()?;

@@ -7,6 +7,7 @@ use paneldrive_spec::{BoardLimits, ModeSource, Overrides, Panel, Plan, PlanError
 
 use super::PanelArguments;
 use super::values::figure;
+use crate::failure::Failure;
 
 #[derive(Args)]
 pub struct PlanArguments {
@@ -38,6 +39,14 @@ pub struct PlanArguments {
 impl PlanArguments {
     pub fn plan(&self, panel: &Panel, board: Option<&Board>) -> Result<Plan, PlanError> {
         Plan::new(panel, board.map(|board| board as &dyn BoardLimits), &self.overrides())
+    }
+
+    /// A refusal also names any other board that does as was asked.
+    pub fn plan_or_advice(&self, panel: &Panel, board: Option<&Board>) -> Result<Plan, Failure> {
+        self.plan(panel, board).map_err(|error| {
+            Failure::from(error)
+                .naming_another_board(board, |other| self.plan(panel, Some(other)).is_ok())
+        })
     }
 
     pub fn overrides(&self) -> Overrides {

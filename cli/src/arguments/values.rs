@@ -5,6 +5,7 @@ use std::ffi::OsStr;
 use clap::builder::{PossibleValue, TypedValueParser};
 use paneldrive_boards::Board;
 use paneldrive_hdl::Pattern;
+use paneldrive_sim::Quirk;
 use paneldrive_spec::Mapping;
 use paneldrive_spec::units::{self, Unit};
 
@@ -24,6 +25,13 @@ pub fn mappings() -> impl TypedValueParser<Value = Mapping> {
     Suggesting {
         parser: |text: &str| text.parse::<Mapping>(),
         names: Mapping::ALL.iter().map(|mapping| mapping.name()).collect(),
+    }
+}
+
+pub fn quirks() -> impl TypedValueParser<Value = Quirk> {
+    Suggesting {
+        parser: |text: &str| text.parse::<Quirk>(),
+        names: Quirk::ALL.iter().map(|(_, name, _)| *name).collect(),
     }
 }
 

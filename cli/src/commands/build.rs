@@ -22,11 +22,11 @@ pub fn run(arguments: &BuildArguments, output: &mut Output) -> Result<(), Failur
         .unwrap_or_else(|| default_folder(name_or_path, panel.as_ref().ok(), board.name()));
     in_folder(&path, |folder| {
         // First of all, so that no failure leaves an older bitstream for `flash` to find.
-        folder.remove_own(OutputFolder::BITSTREAM)?;
+        folder.remove_own_bitstream()?;
         results::remove_earlier(folder)?;
         let panel = panel?;
-        let plan = arguments.plan.plan(&panel, Some(board))?;
-        folder.clear(OutputFolder::BITSTREAM)?;
+        let plan = arguments.plan.plan_or_advice(&panel, Some(board))?;
+        folder.clear_bitstreams()?;
 
         let pattern = arguments.simulation.pattern;
         let mut results = Results::of_plan(&plan, Some(board), pattern, output)?;
@@ -38,10 +38,10 @@ pub fn run(arguments: &BuildArguments, output: &mut Output) -> Result<(), Failur
         say_written(
             output,
             folder,
-            &format!("top.bin, {DIAGRAM}, {picture}report.html and report.json"),
+            &format!("{}, {DIAGRAM}, {picture}report.html and report.json", board.bitstream_name()),
         );
         let path = Text::new(path.display().to_string());
-        output.line(format_args!("To check the file itself: paneldrive verify {path}"));
+        output.line(format_args!("To check what was built: paneldrive verify {path}"));
         output.line(format_args!(
             "Nothing has run on hardware, so keep the panel unplugged for: paneldrive flash {path}"
         ));
@@ -59,9 +59,9 @@ fn make_bitstream(
     let board = &arguments.board;
     folder.write(DIAGRAM, Wiring::new(plan.panel(), board)?.to_svg().as_bytes())?;
     if arguments.install_tools {
-        install_builders(progress::spinner("looking for the tools"))?;
+        install_builders(board.builders(), progress::spinner("looking for the tools"))?;
     }
-    Tool::require(Tool::BUILDERS)?;
+    Tool::require(board.builders())?;
     if !arguments.no_sim {
         simulate(plan, &arguments.simulation, results, folder, output)?;
     }

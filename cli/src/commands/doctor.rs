@@ -12,11 +12,15 @@ use crate::tables::cell;
 
 pub fn run(install_tools: bool, output: &mut Output) -> Result<(), Failure> {
     if install_tools {
-        install_builders(progress::spinner("looking for the tools"))?;
+        install_builders(
+            &[Tool::BUILDERS, &Tool::ECP5_BUILDERS[1..]].concat(),
+            progress::spinner("looking for the tools"),
+        )?;
     }
     let (mut rows, mut values) = (Vec::new(), Vec::new());
     let groups = [
         ("build", Tool::BUILDERS),
+        ("build", &Tool::ECP5_BUILDERS[1..]),
         ("verify", Tool::UNPACKERS),
         ("verify", Tool::SIMULATORS),
         ("flash", Tool::PROGRAMMERS),
@@ -41,6 +45,7 @@ pub fn run(install_tools: bool, output: &mut Output) -> Result<(), Failure> {
     for (command, key, is_ready, tool) in [
         ("sim --engine verilator", "can_simulate_verilog", has(Tool::SIMULATORS), Tool::Verilator),
         ("build", "can_build", has(Tool::BUILDERS), Tool::Yosys),
+        ("build --board ecp5-evn", "can_build_ecp5", has(Tool::ECP5_BUILDERS), Tool::NextpnrEcp5),
         ("verify", "can_verify", has(Tool::UNPACKERS) && has(Tool::SIMULATORS), Tool::IceboxVlog),
         ("flash", "can_flash", Tool::PROGRAMMERS.chunks(1).any(has), Tool::Iceprog),
     ] {

@@ -13,7 +13,7 @@ pub fn run(folder: &Path, output: &mut Output) -> Result<(), Failure> {
     let flashed = progress::while_doing("flashing", || paneldrive_boards::flash(folder))?;
     if !flashed.is_as_built {
         tell(
-            "warning: the folder has no record that `paneldrive build` made this top.bin; check it before plugging a panel in",
+            "warning: the folder has no record that `paneldrive build` made this bitstream; check it before plugging a panel in",
         );
     }
     let bitstream = Text::new(flashed.bitstream.display().to_string());

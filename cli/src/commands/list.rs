@@ -23,6 +23,7 @@ pub fn panels(output: &mut Output) {
             panel.short_name(),
             format!("{} {}", cell(panel.maker()), panel.name()),
             format!("{width_px}x{height_px}"),
+            if panel.link().edp().is_some() { "eDP" } else { "LVDS" }.to_owned(),
             backlight.to_uppercase(),
             boards.join(", "),
         ];
@@ -33,7 +34,7 @@ pub fn panels(output: &mut Output) {
         (row, value)
     };
     let (rows, values): (Vec<_>, Vec<_>) = Panel::built_in().iter().map(describe).unzip();
-    output.table(&Table::new(["name", "model", "size", "backlight", "boards"], rows));
+    output.table(&Table::new(["name", "model", "size", "link", "backlight", "boards"], rows));
     output.set_json(values.into());
 }
 

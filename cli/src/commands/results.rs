@@ -1,9 +1,11 @@
 //! What `sim`, `build` and `verify` share: the virtual panel's findings, and the reports.
 
 use paneldrive_boards::{Board, Fit, OutputFolder};
-use paneldrive_hdl::Pattern;
-use paneldrive_sim::{Mismatch, Page, Report, VirtualPanel, expected_picture};
-use paneldrive_spec::{Lvds, Panel, Plan};
+use paneldrive_hdl::{LinkFailure, Pattern};
+use paneldrive_sim::{
+    Mismatch, Page, Quirk, Report, VirtualEdpPanel, VirtualPanel, expected_picture,
+};
+use paneldrive_spec::{Panel, Plan};
 use serde_json::{Value, json};
 
 use crate::failure::{Failure, Status};
@@ -29,6 +31,8 @@ pub struct Results<'a> {
     panel: &'a Panel,
     pattern: Pattern,
     mismatches: Vec<Mismatch>,
+    quirks: Vec<Quirk>,
+    link_failure: Option<String>,
     summary: Vec<String>,
     /// The start of `report.json`.
     subject: Value,
@@ -60,7 +64,17 @@ impl<'a> Results<'a> {
             "warnings": panel.warnings(),
         });
         merge(&mut subject, details);
-        Self { panel, pattern, mismatches: Vec::new(), summary, subject, report: None, fit: None }
+        Self {
+            panel,
+            pattern,
+            mismatches: Vec::new(),
+            quirks: Vec::new(),
+            link_failure: None,
+            summary,
+            subject,
+            report: None,
+            fit: None,
+        }
     }
 
     pub fn of_plan(
@@ -73,15 +87,47 @@ impl<'a> Results<'a> {
         Ok(Self::begin(plan.panel(), board, pattern, plan_summary(plan, board)?, &details, output))
     }
 
-    pub fn set_mismatches(&mut self, mismatches: &[Mismatch], lvds: &Lvds, output: &mut Output) {
-        for mismatch in mismatches {
-            let line =
-                format!("Mismatch, on purpose: {}. {}", mismatch.cause(), mismatch.fix(lvds));
-            output.line(&line);
-            self.summary.push(line);
+    /// Spoils the virtual panel on purpose.
+    pub fn set_faults(
+        &mut self,
+        mismatches: &[Mismatch],
+        quirks: &[Quirk],
+        output: &mut Output,
+    ) -> Result<(), Failure> {
+        let refuse = |message: String| Failure::new(Status::BadInput, message);
+        let mut lines =
+            Vec::from_iter(quirks.iter().map(|quirk| format!("Quirk, on purpose: {quirk}.")));
+        match self.panel.link().lvds() {
+            None if !mismatches.is_empty() => {
+                return Err(refuse(
+                    "--mismatch is for LVDS; an eDP panel takes --quirk".to_owned(),
+                ));
+            }
+            Some(_) if !quirks.is_empty() => {
+                return Err(refuse(
+                    "--quirk is for eDP; an LVDS panel takes --mismatch".to_owned(),
+                ));
+            }
+            None => {}
+            Some(lvds) => {
+                for mismatch in mismatches {
+                    mismatch
+                        .check(&lvds)
+                        .map_err(|cause| refuse(format!("--mismatch {mismatch}: {cause}")))?;
+                    lines.push(format!(
+                        "Mismatch, on purpose: {}. {}",
+                        mismatch.cause(),
+                        mismatch.fix(&lvds)
+                    ));
+                }
+            }
         }
+        lines.iter().for_each(|line| output.line(line));
+        self.summary.extend(lines);
         self.subject["mismatches"] = mismatches.iter().map(Mismatch::to_string).collect();
-        self.mismatches = mismatches.to_vec();
+        self.subject["quirks"] = quirks.iter().map(Quirk::to_string).collect();
+        (self.mismatches, self.quirks) = (mismatches.to_vec(), quirks.to_vec());
+        Ok(())
     }
 
     /// A virtual panel that expects the pattern.
@@ -89,6 +135,21 @@ impl<'a> Results<'a> {
         let mut screen = VirtualPanel::mismatched(self.panel, &self.mismatches);
         screen.expect(expected_picture(self.pattern, self.panel));
         screen
+    }
+
+    pub fn edp_screen(&self) -> VirtualEdpPanel {
+        let mut screen = VirtualEdpPanel::new(self.panel, &self.quirks);
+        screen.expect(expected_picture(self.pattern, self.panel));
+        screen
+    }
+
+    /// Records why the design gave an eDP link up, if it did.
+    pub fn set_link_failure(&mut self, failure: Option<LinkFailure>) {
+        self.link_failure = failure.map(|failure| {
+            format!("the design gave the link up with code {}: {failure}", failure as u8)
+        });
+        self.summary.extend(self.link_failure.iter().map(|words| format!("Error: {words}")));
+        self.subject["link_failure"] = json!(failure.map(|failure| failure as u8));
     }
 
     /// Prints the rows and writes the picture. Fails if a row does.
@@ -110,17 +171,13 @@ impl<'a> Results<'a> {
             .filter(|check| !check.passed)
             .map(|check| check.row.name)
             .collect();
-        if failed.is_empty() {
-            return Ok(());
-        }
+        let of_rows =
+            (!failed.is_empty()).then(|| format!("these rows failed: {}", failed.join(", ")));
+        let Some(cause) = self.link_failure.clone().or(of_rows) else { return Ok(()) };
         let page = folder.path().join(REPORT_HTML);
         Err(Failure::new(
             Status::Violation,
-            format!(
-                "these rows failed: {}\n  the measurements are in {}",
-                failed.join(", "),
-                page.display()
-            ),
+            format!("{cause}\n  the measurements are in {}", page.display()),
         ))
     }
 

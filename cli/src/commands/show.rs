@@ -28,22 +28,20 @@ pub fn run(
     output: &mut Output,
 ) -> Result<(), Failure> {
     let panel = arguments.panel.open()?;
-    let plan = arguments.plan(&panel, board.as_ref());
+    let plan = arguments.plan_or_advice(&panel, board.as_ref());
     // With nothing asked of it, a description is shown as it is, even if the design must change it or cannot drive it.
-    let plan = if board.is_none() && arguments.overrides() == Overrides::default() {
-        plan.ok().filter(|plan| *plan.mode() == panel.own_mode())
-    } else {
-        Some(plan?)
-    };
+    let is_as_described = board.is_none() && arguments.overrides() == Overrides::default();
+    let plan = if is_as_described { plan.ok() } else { Some(plan?) };
     let plan = plan.as_ref();
-    let (mode, source) = plan.map_or((panel.own_mode(), panel.default_mode()), |plan| {
+    let planned = plan.filter(|_| !is_as_described);
+    let (mode, source) = planned.map_or((panel.own_mode(), panel.default_mode()), |plan| {
         (*plan.mode(), plan.mode_source())
     });
-    let margins =
-        plan.map_or_else(|| panel.timing().margins(&mode), |plan| plan.margins().to_vec());
+    let mut margins = panel.timing().margins(&mode);
+    margins.extend_from_slice(plan.map_or(&[], |plan| &plan.margins()[margins.len()..]));
 
     output.line(panel.name());
-    let summary = plan.map_or_else(
+    let summary = planned.map_or_else(
         || Ok(mode_summary(&mode, source)),
         |plan| plan_summary(plan, board.as_ref()),
     )?;
@@ -109,7 +107,7 @@ pub fn run(
         "delays": plan.map(Plan::delays),
         "pwm": plan.and_then(Plan::pwm),
         "margins": margins,
-        "notes": plan.map_or(&[][..], Plan::notes),
+        "notes": planned.map_or(&[][..], Plan::notes),
         "warnings": panel.warnings(),
         "modes": modes.collect::<Vec<_>>(),
         "boards": boards,

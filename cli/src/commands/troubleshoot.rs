@@ -8,7 +8,7 @@ use serde_json::json;
 
 use super::folders::{default_folder, in_folder, say_written};
 use crate::arguments::PlanArguments;
-use crate::failure::Failure;
+use crate::failure::{Failure, Status};
 use crate::output::Output;
 use crate::progress;
 
@@ -29,6 +29,12 @@ pub fn run(
 ) -> Result<(), Failure> {
     let panel = arguments.panel.open()?;
     let plan = arguments.plan(&panel, None)?;
+    if plan.lvds().is_none() {
+        return Err(Failure::new(
+            Status::BadInput,
+            "these pictures are for LVDS; an eDP link that is wired wrongly does not train, and the LEDs show why",
+        ));
+    }
     let path = out.unwrap_or_else(|| {
         default_folder(&arguments.panel.name_or_path, Some(&panel), "troubleshooting")
     });

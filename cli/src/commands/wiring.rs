@@ -22,7 +22,10 @@ pub fn run(
     output: &mut Output,
 ) -> Result<(), Failure> {
     let panel = arguments.open()?;
-    let wiring = Wiring::new(&panel, &board)?;
+    let wiring = Wiring::new(&panel, &board).map_err(|error| {
+        Failure::from(error)
+            .naming_another_board(Some(&board), |other| Wiring::new(&panel, other).is_ok())
+    })?;
     let cells = |wire: &Connection| {
         [
             wire.signal.clone(),

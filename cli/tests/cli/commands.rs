@@ -12,7 +12,7 @@ fn panels_and_boards_list_each_other() {
     let panels = sandbox.json("panels", 0);
     assert_eq!(
         (&panels[3]["name"], &panels[3]["boards"]),
-        (&json!("b133xw04"), &json!(["alchitry-cu", "alchitry-cu-v2"]))
+        (&json!("b133xw04"), &json!(["alchitry-cu", "alchitry-cu-v2", "ecp5-evn"]))
     );
     assert_eq!(
         sandbox.json("boards", 0)[1]["panels"],

@@ -3,6 +3,8 @@
 mod builds;
 mod commands;
 mod descriptions;
+#[cfg(target_os = "linux")]
+mod evaluation_board;
 #[cfg(unix)]
 mod outside_tools;
 #[cfg(target_os = "linux")]

@@ -3,6 +3,7 @@
 use std::fs;
 use std::time::Duration;
 
+use paneldrive_boards::FastClock;
 use paneldrive_sim::{Pair, Pins, Pll, VerilatorEngine, VirtualPanel};
 use paneldrive_spec::{Lane, Panel};
 use paneldrive_tools::Tool;
@@ -16,14 +17,14 @@ fn checks(report: &Value) -> impl Iterator<Item = &Value> {
     report["checks"].as_array().unwrap().iter()
 }
 
-fn failed_rows(report: &Value) -> Vec<&str> {
+pub fn failed_rows(report: &Value) -> Vec<&str> {
     checks(report)
         .filter(|check| check["passed"] == false)
         .map(|check| check["name"].as_str().unwrap())
         .collect()
 }
 
-fn assert_passes_in_real_time(report: &Value, level: &str, least_frames: u64) {
+pub fn assert_passes_in_real_time(report: &Value, level: &str, least_frames: u64) {
     assert!(report["passed"] == true && checks(report).count() > 20);
     assert!(
         checks(report).all(|check| check["method"] == "every_cycle" && check["level"] == level)
@@ -187,13 +188,9 @@ fn the_real_pads_let_go_when_the_clock_stops() {
     let unpacked = paneldrive_boards::unpack(&sandbox.path("my"), None).unwrap();
     assert_eq!(unpacked.board.name(), "alchitry-cu-v2");
     let panel = Panel::find(sandbox.path("small.toml")).unwrap();
-    let mut engine = VerilatorEngine::of_board(
-        &unpacked.verilog,
-        unpacked.oscillator_mhz,
-        unpacked.bit_clock_mhz,
-        &panel,
-    )
-    .unwrap();
+    let FastClock::Bit(mhz) = unpacked.clock else { panic!("it is an LVDS design") };
+    let mut engine =
+        VerilatorEngine::of_board(&unpacked.verilog, unpacked.oscillator_mhz, mhz, &panel).unwrap();
     let mut screen = VirtualPanel::new(&panel);
     let timeout = Duration::from_millis(30);
     assert!(engine.run_until(timeout, &mut screen, |pins| pins.bl_en).unwrap());

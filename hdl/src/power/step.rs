@@ -59,6 +59,9 @@ impl StepTable {
     pub fn new(plan: &Plan) -> Self {
         let constant = |us: u32| Constant::new(us.min(LONGEST_WAIT_US).to_bits());
         let delays = plan.delays();
+        // Training comes first on eDP, and has time-outs of its own.
+        let start_timeout_us =
+            if plan.edp().is_some() { LONGEST_WAIT_US } else { VIDEO_START_TIMEOUT_US };
         let frame_us = (1e6 / plan.mode().frame_rate_hz()) as u32;
         Self {
             step: Signal::default(),
@@ -66,7 +69,7 @@ impl StepTable {
             switches: Signal::default(),
             off_us: constant(delays.off_us),
             vdd_to_video_us: constant(delays.vdd_to_video_us),
-            video_start_timeout_us: constant(VIDEO_START_TIMEOUT_US),
+            video_start_timeout_us: constant(start_timeout_us),
             video_to_vled_us: constant(delays.video_to_vled_us),
             vled_to_pwm_us: constant(delays.vled_to_pwm_us),
             pwm_to_enable_us: constant(delays.pwm_to_enable_us),

@@ -1,5 +1,7 @@
 //! Lines and frames, found from DE alone.
 
+use paneldrive_spec::Panel;
+
 use super::Spread;
 use super::receiver::Word;
 use crate::Picture;
@@ -10,9 +12,22 @@ const MOST_SCRAPS_COMPARED: u64 = 8;
 const DITHER: [[u8; 2]; 2] = [[0, 2], [3, 1]];
 
 pub struct Expected {
-    pub colour_at: Box<dyn Fn(u32, u32, u32) -> [u8; 3] + Send>,
-    pub colour_bits: u32,
-    pub is_dithered: bool,
+    colour_at: Box<dyn Fn(u32, u32, u32) -> [u8; 3] + Send>,
+    colour_bits: u32,
+    is_dithered: bool,
+}
+
+impl Expected {
+    pub fn new(
+        panel: &Panel,
+        colour_at: impl Fn(u32, u32, u32) -> [u8; 3] + Send + 'static,
+    ) -> Self {
+        Self {
+            colour_at: Box::new(colour_at),
+            colour_bits: panel.link().colour_bits(),
+            is_dithered: panel.link().is_dithered(),
+        }
+    }
 }
 
 /// Everything measured about the video so far, over all its runs.
@@ -112,6 +127,10 @@ impl Frames {
         if self.run.line_start.is_some() {
             self.end_picture();
         }
+        self.run = Run::default();
+    }
+
+    pub fn forget_run(&mut self) {
         self.run = Run::default();
     }
 

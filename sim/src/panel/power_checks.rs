@@ -10,7 +10,7 @@ use crate::report::Arrow;
 use crate::{Check, Method};
 
 /// From one moment to another, which is earlier if the order was wrong.
-type Gap = (u64, u64);
+pub type Gap = (u64, u64);
 
 /// Video starts somewhere between the first high leg and the first pixel, and ends likewise. Both
 /// readings are measured, so a row passes only if it passes either way.
@@ -20,7 +20,13 @@ struct Video {
     pixels: Span,
 }
 
-pub fn of(panel: &Panel, timeline: &Timeline, line_fs: Option<u64>) -> Vec<Check> {
+/// `inputs` are the signals that must be off while VDD is.
+pub fn of(
+    panel: &Panel,
+    timeline: &Timeline,
+    line_fs: Option<u64>,
+    inputs: &[&Vec<Span>],
+) -> Vec<Check> {
     let power = panel.power();
     let videos: Vec<Video> = timeline
         .pictures
@@ -31,12 +37,18 @@ pub fn of(panel: &Panel, timeline: &Timeline, line_fs: Option<u64>) -> Vec<Check
     let both_readings =
         |video: Video| [video.link, Span { is_open: video.link.is_open, ..video.pixels }];
 
+    // Video that the panel itself let go of has no end for the source to answer for.
+    let unless_dropped = |outer: Span, link: Span| Span {
+        is_open: outer.is_open || timeline.was_dropped(link),
+        ..outer
+    };
+
     let mut in_vdd = Nesting::default();
     for video in &videos {
         if let Some(vdd) = nearest(&timeline.vdd, video.link) {
-            both_readings(*video)
-                .into_iter()
-                .for_each(|reading| in_vdd.add(timeline.vdd[vdd], reading));
+            both_readings(*video).into_iter().for_each(|reading| {
+                in_vdd.add(unless_dropped(timeline.vdd[vdd], video.link), reading)
+            });
         }
     }
     // VDD with no video at all is fine for as long as video could still have come.
@@ -54,7 +66,9 @@ pub fn of(panel: &Panel, timeline: &Timeline, line_fs: Option<u64>) -> Vec<Check
     let mut good_video = Vec::new();
     for lit in &timeline.enable {
         if let Some(video) = nearest(&links, *lit).map(|index| videos[index]) {
-            both_readings(video).into_iter().for_each(|reading| in_video.add(reading, *lit));
+            both_readings(video)
+                .into_iter()
+                .for_each(|reading| in_video.add(unless_dropped(reading, video.link), *lit));
             good_video.push((video.pixels.start_fs, lit.start_fs));
         }
     }
@@ -102,7 +116,7 @@ pub fn of(panel: &Panel, timeline: &Timeline, line_fs: Option<u64>) -> Vec<Check
         videos.iter().map(|video| Span { start_fs: video.pixels.start_fs, ..video.link }).collect();
     let backlight_pins = [&timeline.vled, &timeline.pwm, &timeline.enable];
     checks.extend([
-        judge.never_outside("pairs_while_off", &[&timeline.link], &vdd_good),
+        judge.never_outside("pairs_while_off", inputs, &vdd_good),
         judge.never_outside("backlight_while_off", &backlight_pins, &vdd_good),
         judge.never_outside("backlight_without_video", &[&timeline.enable], &shown),
     ]);
@@ -120,13 +134,13 @@ fn nearest(spans: &[Span], span: Span) -> Option<usize> {
 
 /// The gaps at the two ends of spans that should lie inside others.
 #[derive(Default)]
-struct Nesting {
-    leads: Vec<Gap>,
+pub struct Nesting {
+    pub leads: Vec<Gap>,
     lags: Vec<Gap>,
 }
 
 impl Nesting {
-    fn of(outers: &[Span], inners: &[Span]) -> Self {
+    pub fn of(outers: &[Span], inners: &[Span]) -> Self {
         let mut nesting = Self::default();
         for inner in inners {
             if let Some(index) = nearest(outers, *inner) {
@@ -144,7 +158,7 @@ impl Nesting {
     }
 }
 
-struct Judge<'a>(&'a Timeline);
+pub struct Judge<'a>(pub &'a Timeline);
 
 impl Judge<'_> {
     fn method(&self, gaps: &[Gap]) -> Method {
@@ -160,7 +174,7 @@ impl Judge<'_> {
     }
 
     /// `ramp` starts with each gap and does not count towards it.
-    fn delay(&self, row: Row, gaps: &[Gap], ramp: Option<&Limit<Milliseconds>>) -> Check {
+    pub fn delay(&self, row: Row, gaps: &[Gap], ramp: Option<&Limit<Milliseconds>>) -> Check {
         let ramps_ms =
             ramp.map_or([0.0; 2], |ramp| [ramp.min, ramp.max].map(|ms| ms.unwrap_or(0.0)));
         let measured = gaps
@@ -200,7 +214,11 @@ impl Judge<'_> {
             self.delay(rows.enable_to_pwm_stop.row("enable_to_pwm_stop"), &in_pwm.lags, None),
             self.delay(rows.pwm_stop_to_vled.row("pwm_stop_to_vled"), &in_vled.lags, None),
             frequency.with_method(method),
-            Check::new(led.pwm_duty.row("pwm_duty"), timeline.pwm_duty_percent).with_method(method),
+            Check::new(
+                led.duty_row(timeline.pwm_period_fs.ends().map_or(0.0, |(fs, _)| 1e15 / fs)),
+                timeline.pwm_duty_percent,
+            )
+            .with_method(method),
         ]
     }
 
@@ -230,7 +248,7 @@ mod tests {
     }
 
     fn check(timeline: &Timeline, name: &str) -> Check {
-        let checks = of(&Panel::find("b133ew01").unwrap(), timeline, None);
+        let checks = of(&Panel::find("b133ew01").unwrap(), timeline, None, &[]);
         checks.into_iter().find(|check| check.row.name == name).unwrap()
     }
 

@@ -30,7 +30,7 @@ impl Span {
 #[derive(Clone, Debug, Default)]
 pub struct Timeline {
     pub vdd: Vec<Span>,
-    /// While any leg of any pair was high.
+    /// While any leg of any pair was high, or on eDP while the stream had video.
     pub link: Vec<Span>,
     /// From the first to the last pixel of each link span that had pixels, with that span's index.
     pub pictures: Vec<(usize, Span)>,
@@ -39,6 +39,10 @@ pub struct Timeline {
     pub pwm: Vec<Span>,
     pub enable: Vec<Span>,
     pub skips: Vec<Span>,
+    /// When an eDP panel let go of its link.
+    pub drop_outs_fs: Vec<u64>,
+    /// For the diagram, each with its label.
+    pub edp_traces: Vec<(&'static str, Vec<Span>)>,
     pub pwm_period_fs: Spread,
     pub pwm_duty_percent: Spread,
     pub end_fs: u64,
@@ -52,7 +56,7 @@ struct Pulse {
     previous_period_fs: Option<u64>,
 }
 
-fn follow(spans: &mut Vec<Span>, time_fs: u64, was_on: bool, is_on: bool) {
+pub fn follow(spans: &mut Vec<Span>, time_fs: u64, was_on: bool, is_on: bool) {
     match (was_on, is_on, spans.last_mut()) {
         (false, true, _) => spans.push(Span { start_fs: time_fs, end_fs: time_fs, is_open: true }),
         (true, false, Some(span)) => *span = Span::closed(span.start_fs, time_fs),
@@ -101,6 +105,10 @@ impl Timeline {
             }
         }
         self.end_burst();
+    }
+
+    pub fn was_dropped(&self, span: Span) -> bool {
+        self.drop_outs_fs.iter().any(|time_fs| (span.start_fs..=span.end_fs).contains(time_fs))
     }
 
     /// Whether any of the time between two moments, given in either order, was stepped over.

@@ -7,10 +7,10 @@ use super::frames::Frames;
 use super::links::Links;
 use crate::Check;
 
-pub fn of(panel: &Panel, links: &Links, frames: &Frames) -> Vec<Check> {
+pub fn of_timing(panel: &Panel, pixel_fs: Spread, frames: &Frames) -> Vec<Check> {
     let (timing, measured) = (panel.timing(), &frames.measured);
     let mut checks = vec![
-        Check::new(timing.pixel_clock.row("pixel_clock"), links.pixel_fs().map(|fs| 1e9 / fs)),
+        Check::new(timing.pixel_clock.row("pixel_clock"), pixel_fs.map(|fs| 1e9 / fs)),
         Check::new(timing.frame_rate.row("frame_rate"), measured.frame_fs.map(|fs| 1e15 / fs)),
         Check::new(timing.h_period.row("h_period"), measured.h_period_clocks),
         Check::new(timing.h_active.row("h_active"), measured.h_active_clocks),
@@ -20,7 +20,7 @@ pub fn of(panel: &Panel, links: &Links, frames: &Frames) -> Vec<Check> {
         Check::new(timing.v_blanking.row("v_blanking"), measured.v_blanking_lines),
     ];
     if let Some(limit) = &timing.line_rate {
-        let line_fs = measured.h_period_clocks.ends().zip(links.pixel_fs().ends());
+        let line_fs = measured.h_period_clocks.ends().zip(pixel_fs.ends());
         let rates_khz = line_fs
             .into_iter()
             .flat_map(|(clocks, fs)| [1e12 / (clocks.0 * fs.0), 1e12 / (clocks.1 * fs.1)]);
@@ -29,9 +29,23 @@ pub fn of(panel: &Panel, links: &Links, frames: &Frames) -> Vec<Check> {
     if let Some(limit) = &timing.frame_end {
         checks.push(Check::new(limit.row("frame_end"), measured.frame_end_lines));
     }
+    let unsteady_clocks = [measured.h_period_clocks, measured.frame_clocks]
+        .into_iter()
+        .filter_map(Spread::width)
+        .reduce(f64::max);
+    checks.push(Check::new(
+        none("period_variation", "clocks"),
+        unsteady_clocks.into_iter().collect(),
+    ));
+    checks
+}
 
-    let exactly = |name, unit, value| Row::new(name, unit, Some(value), Some(value));
-    let none = |name, unit| Row::new(name, unit, None, Some(0.0));
+fn none(name: &'static str, unit: &'static str) -> Row {
+    Row::new(name, unit, None, Some(0.0))
+}
+
+pub fn of_links(links: &Links, frames: &Frames) -> Vec<Check> {
+    let once = |name| Row::new(name, "pulses", Some(1.0), Some(1.0));
     // No errors counts for nothing unless something was received.
     let errors = |count: u64| {
         if count > 0 || links.pixel_fs().ends().is_some() {
@@ -40,28 +54,25 @@ pub fn of(panel: &Panel, links: &Links, frames: &Frames) -> Vec<Check> {
             Spread::default()
         }
     };
-    let unsteady_clocks = [measured.h_period_clocks, measured.frame_clocks]
-        .into_iter()
-        .filter_map(Spread::width)
-        .reduce(f64::max);
-    checks.extend([
-        Check::new(none("period_variation", "clocks"), unsteady_clocks.into_iter().collect()),
-        Check::new(exactly("hs_per_line", "pulses", 1.0), measured.hs_pulses_per_line),
-        Check::new(exactly("vs_per_frame", "pulses", 1.0), measured.vs_pulses_per_frame),
+    let mut checks = vec![
+        Check::new(once("hs_per_line"), frames.measured.hs_pulses_per_line),
+        Check::new(once("vs_per_frame"), frames.measured.vs_pulses_per_frame),
         Check::new(none("bad_clock_words", "words"), errors(links.bad_clock_periods())),
         Check::new(none("unpaired_legs", "slots"), errors(links.unpaired_slots())),
-    ]);
+    ];
     checks.extend(
         links
             .words_out_of_step
             .map(|count| Check::new(none("links_out_of_step", "words"), errors(count))),
     );
-    if frames.expected.is_some() {
-        // The picture is right only if the panel really has the mapping and the links that it is said to.
-        let mut row = none("wrong_pixels", "pixels");
-        row.basis = panel.link().basis();
-        let wrong_pixels = measured.wrong_pixels.map(|count| count as f64).into_iter().collect();
-        checks.push(Check::new(row, wrong_pixels).with_detail(measured.first_wrong_pixel.clone()));
-    }
     checks
+}
+
+pub fn of_picture(panel: &Panel, frames: &Frames) -> Option<Check> {
+    frames.expected.as_ref()?;
+    // The picture is right only if the panel really has the link that it is said to.
+    let mut row = none("wrong_pixels", "pixels");
+    row.basis = panel.link().basis();
+    let wrong_pixels = frames.measured.wrong_pixels.map(|count| count as f64).into_iter().collect();
+    Some(Check::new(row, wrong_pixels).with_detail(frames.measured.first_wrong_pixel.clone()))
 }

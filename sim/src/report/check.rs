@@ -61,6 +61,8 @@ pub enum Level {
     Rust,
     /// The Verilog made from them.
     Verilog,
+    /// The netlist after synthesis, for a chip whose bitstream cannot be read back.
+    Netlist,
     /// The logic read back from a bitstream file.
     Bitstream,
 }
@@ -70,6 +72,7 @@ impl Level {
         match self {
             Self::Rust => "Rust",
             Self::Verilog => "Verilog",
+            Self::Netlist => "netlist",
             Self::Bitstream => "bitstream",
         }
     }
@@ -77,10 +80,13 @@ impl Level {
     pub(crate) fn explanation(self) -> &'static str {
         match self {
             Self::Rust => {
-                "Level Rust: the rust-hdl design, with stand-ins for the PLL and the pads. `paneldrive verify` checks the bitstream itself."
+                "Level Rust: the rust-hdl design, with stand-ins for the PLL and the pads. `paneldrive verify` checks what was built."
             }
             Self::Verilog => {
                 "Level Verilog: the generated Verilog in real time, with stand-ins for the PLL and the pads."
+            }
+            Self::Netlist => {
+                "Level netlist: the cells after synthesis, in real time, with our models of the vendor primitives. Placement, routing and the bitstream file are not checked."
             }
             Self::Bitstream => {
                 "Level bitstream: the logic and the pads read back from top.bin, in real time, with an ideal PLL and no gate delays."

@@ -81,14 +81,17 @@ impl Trace<'_> {
 pub fn draw(report: &Report) -> Markup {
     let (timeline, power) = (&report.timeline, report.panel.power());
     let digital = |label, spans, class| Trace { label, spans, class, rise_fs: 0, fall_fs: 0 };
-    let mut traces = vec![
-        Trace {
-            rise_fs: slowest_fs(&power.vdd_rise),
-            fall_fs: slowest_fs(&power.vdd_fall),
-            ..digital("VDD", &timeline.vdd, "level")
-        },
-        digital("LVDS pairs", &timeline.link, "toggling"),
-    ];
+    let mut traces = vec![Trace {
+        rise_fs: slowest_fs(&power.vdd_rise),
+        fall_fs: slowest_fs(&power.vdd_fall),
+        ..digital("VDD", &timeline.vdd, "level")
+    }];
+    traces.extend(timeline.edp_traces.iter().map(|(label, spans)| digital(label, spans, "level")));
+    traces.push(digital(
+        if power.edp.is_some() { "Video" } else { "LVDS pairs" },
+        &timeline.link,
+        "toggling",
+    ));
     if let Some(led) = &power.led {
         traces.push(Trace {
             rise_fs: slowest_fs(&led.vled_rise),

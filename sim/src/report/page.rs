@@ -95,7 +95,7 @@ fn simulation(report: &Report) -> Markup {
         @match &report.picture {
             Some(picture) => {
                 img alt="The frame that the virtual panel received" src=(embedded(picture));
-                p class="small" { "Rebuilt from the levels on the pairs. Whole frames received: " (report.frames) "." }
+                p class="small" { "Rebuilt from the levels on the link. Whole frames received: " (report.frames) "." }
             }
             None => p { "No picture reached the panel." },
         }

@@ -7,23 +7,22 @@ use std::path::{Path, PathBuf};
 use paneldrive_tools::{Scratch, Tool, ToolError, cache_folder, interrupt};
 use sha2::{Digest, Sha256};
 
-const SHIM: &str = include_str!("shim.cpp");
 /// One argument to a line. The two `-fno-` flags stop GCC from reading Verilator's trigger bytes
 /// as one word just after writing them singly, which stalls the processor on every edge.
 const FLAGS: &str = include_str!("flags.txt");
 
-/// The program that runs `verilog`, from the cache if it is there.
-pub fn compile(verilog: &str) -> Result<PathBuf, ToolError> {
+/// The program that runs `verilog` by the C++ in `shim`, from the cache if it is there.
+pub fn compile(verilog: &str, shim: &str) -> Result<PathBuf, ToolError> {
     Tool::require(Tool::SIMULATORS)?;
     let versions =
         [Tool::Verilator, Tool::Gxx].map(|tool| tool.version().unwrap_or_default()).join("\n");
-    let key = Sha256::digest([&versions, std::env::consts::ARCH, FLAGS, SHIM, verilog].join("\0"));
+    let key = Sha256::digest([&versions, std::env::consts::ARCH, FLAGS, shim, verilog].join("\0"));
     let program = cache_folder()?.join("models").join(hex::encode(&key[..16]));
     if program.is_file() {
         return Ok(program);
     }
 
-    let scratch = Scratch::with(&[("bench.v", verilog.as_bytes()), ("shim.cpp", SHIM.as_bytes())])?;
+    let scratch = Scratch::with(&[("bench.v", verilog.as_bytes()), ("shim.cpp", shim.as_bytes())])?;
     let arguments: Vec<&str> = FLAGS.lines().chain(["bench.v", "shim.cpp"]).collect();
     let run = Tool::Verilator.run(&arguments, &scratch)?;
     if let Some(cause) = run.failure() {

@@ -52,7 +52,7 @@ proptest! {
             is_dual && is_swapped,
             is_dithered && mapping == Mapping::Jeida18,
         );
-        let lanes = plan(&keys, 2, 2).lvds().lanes();
+        let lanes = plan(&keys, 2, 2).lvds().unwrap().lanes();
         let inverted: Vec<&str> = lanes.into_iter().filter(|lane| inverted[*lane as usize]).map(Lane::name).collect();
         let plan = plan(&format!("{keys}\ninverted_pairs = {inverted:?}"), 2 * half_width_px, 5);
         let report = run(&plan, pattern, plan.panel(), &[]);
@@ -75,12 +75,12 @@ fn a_dithered_square_has_the_sources_mean() {
 #[test]
 fn every_mismatch_fails_and_its_flag_puts_it_right() {
     let wrong = plan(DUAL_JEIDA, 256, 5);
-    let mismatches = Mismatch::all(&wrong.lvds());
+    let mismatches = Mismatch::all(&wrong.lvds().unwrap());
     assert_eq!(mismatches.len(), 2 + 2 + 10 + 12 + 10);
     for mismatch in mismatches {
         assert_eq!(mismatch.to_string().parse(), Ok(mismatch));
         assert!(!run(&wrong, Pattern::Diagnose, wrong.panel(), &[mismatch]).passed(), "{mismatch}");
-        let Some(flag) = mismatch.flag(&wrong.lvds()) else { continue };
+        let Some(flag) = mismatch.flag(&wrong.lvds().unwrap()) else { continue };
         let keys = match flag.split_once(' ').unwrap_or((&flag, "")) {
             ("--mapping", "jeida-18") => continue,
             ("--mapping", name) => DUAL_JEIDA.replace("jeida-24", name),
@@ -100,8 +100,9 @@ fn every_mismatch_fails_and_its_flag_puts_it_right() {
 
 #[test]
 fn a_flag_takes_back_what_is_already_set() {
-    let lvds =
-        plan("mapping = 'jeida-18'\ndata_mirror = true\ninverted_pairs = ['d1']", 2, 2).lvds();
+    let lvds = plan("mapping = 'jeida-18'\ndata_mirror = true\ninverted_pairs = ['d1']", 2, 2)
+        .lvds()
+        .unwrap();
     let flags = [Mismatch::Mirror, Mismatch::Inverted(Lane::D1), Mismatch::Inverted(Lane::Clock)]
         .map(|mismatch| mismatch.flag(&lvds).unwrap());
     assert_eq!(flags, ["--data-mirror=false", "--invert none", "--invert clock,d1"]);

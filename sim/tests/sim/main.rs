@@ -1,6 +1,7 @@
 //! The design against the virtual panel, and the virtual panel against faults.
 
 mod datasheets;
+mod edp;
 mod faults;
 mod links;
 mod power;

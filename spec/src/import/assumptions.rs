@@ -1,8 +1,9 @@
 //! The limits of a panel whose description gives a mode and little more.
 
 use super::Description;
+use crate::panel::edp::HEAVIEST_LOAD;
 use crate::units::round;
-use crate::{Axis, Mapping, Mode};
+use crate::{Axis, Edp, LinkRate, Mapping, Mode};
 
 /// The three built-in panels whose datasheets give a range go 13 to 27 % below their typical
 /// clock and to under a third of their typical line blanking. One gives a least frame rate, 50 Hz.
@@ -41,6 +42,18 @@ pub fn assumed_links(mode: &Mode) -> (i64, String) {
             "panels of this size and clock mostly have {count}, so count the cable's pairs and set --links"
         ),
     )
+}
+
+/// The fewest lanes that carry `mode`, at six bits a colour if that is all that fits.
+pub fn edp(mode: &Mode, stated_bits: Option<u8>) -> Edp {
+    let link =
+        |lanes, colour_bits| Edp { lanes, rate: LinkRate::Hbr, colour_bits, is_dithered: false };
+    let colour_bits = if stated_bits >= Some(8) { 8 } else { 6 };
+    [1, 2, 4]
+        .map(|lanes| link(lanes, colour_bits))
+        .into_iter()
+        .find(|link| link.load(mode) <= HEAVIEST_LOAD)
+        .unwrap_or(link(4, 6))
 }
 
 /// The mapping, and the reason if it is assumed.

@@ -9,9 +9,13 @@ use crate::options::document;
 use crate::panel::edid::Edid;
 use crate::text::is_unprintable;
 use crate::units::round;
-use crate::{Axis, Panel};
+use crate::{Axis, Edp, Panel};
 
 pub const CAUTIOUS_POWER: &str = include_str!("cautious_power.toml");
+const EDP_POWER: &str = "
+[power.edp]
+vdd_to_hpd = { min = \"0 ms\", max = \"200 ms\", assumed = \"as for the built-in eDP panel\" }
+";
 
 pub fn to_panel(description: &Description) -> Result<Panel, String> {
     let text =
@@ -97,8 +101,17 @@ fn axis_rows(prefix: char, axis: Axis, blanking: &Range) -> String {
 
 fn link_keys(description: &Description) -> String {
     if let Some(edid) = description.edid.as_ref().filter(|edid| edid.is_displayport()) {
-        let depth = edid.colour_bits().map(|bits| format!("colour_bits = {bits}\n"));
-        return format!("kind = \"edp\"\n{}", depth.unwrap_or_default());
+        let Edp { lanes, colour_bits, .. } =
+            assumptions::edp(&description.mode, edid.colour_bits());
+        return format!(
+            "kind = \"edp\"
+lanes = {lanes}
+lanes_assumed = \"an EDID gives no lane count, so it is the fewest that carry the mode (--lanes changes it)\"
+# hbr is 2.7 Gb/s a lane, and rbr 1.62.
+rate = \"hbr\"
+colour_bits = {colour_bits}
+"
+        );
     }
     let assumed = |key: &str, reason: Option<String>| {
         reason.map(|reason| format!("{key}_assumed = {}\n", quoted(&reason))).unwrap_or_default()
@@ -140,6 +153,17 @@ fn with_assumptions(description: &Description) -> String {
     let edid_keys = edid
         .as_ref()
         .map(|edid| format!("maker = {}\nedid = {}\n", quoted(&edid.maker()), hex_block(edid)));
+    let mut power = CAUTIOUS_POWER.to_owned();
+    if edid.as_ref().is_some_and(Edid::is_displayport) {
+        // Video waits for HPD, and the enable for any retraining, longer than an LVDS panel would allow.
+        power = power
+            .replace(
+                "vdd_to_video = { min = \"0 ms\", max = \"50 ms\",",
+                "vdd_to_video = { min = \"0 ms\",",
+            )
+            .replace(" max = \"180 ms\",", "")
+            + EDP_POWER;
+    }
     let timing = [
         Some(row("pixel_clock", &limits.pixel_clock_mhz, Some(mode.pixel_clock_mhz()), "MHz")),
         limits
@@ -162,7 +186,7 @@ notes = [
 # In whole pixels: with two links, twice the clock and the clocks that each link has.
 [timing]
 {}
-{CAUTIOUS_POWER}",
+{power}",
         quoted(&description.name),
         edid_keys.unwrap_or_default(),
         link_keys(description),

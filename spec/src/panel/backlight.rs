@@ -3,13 +3,14 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Conflict, given, optional_row};
-use crate::units::{Hertz, Milliamps, Percent, Volts, Watts};
+use crate::units::{Hertz, Milliamps, Percent, Volts, Watts, round};
 use crate::{Limit, Row};
 
 /// The kind of backlight, with its limits.
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
+#[expect(clippy::large_enum_variant, reason = "a panel has one, and callers match on it")]
 pub enum Backlight {
     /// A lamp that needs an outside inverter. The FPGA drives only the inverter's enable.
     Ccfl(Ccfl),
@@ -49,6 +50,19 @@ pub struct Led {
     pub pwm_frequency: Limit<Hertz>,
     /// The share of each PWM period that is high.
     pub pwm_duty: Limit<Percent>,
+    fast_pwm_frequency: Option<Limit<Hertz>>,
+    fast_pwm_duty: Option<Limit<Percent>>,
+}
+
+impl Led {
+    /// The duty's limits at this frequency, as some panels narrow them for a fast PWM.
+    pub fn duty_row(&self, frequency_hz: f64) -> Row {
+        let is_fast = self
+            .fast_pwm_frequency
+            .as_ref()
+            .is_some_and(|fast| fast.row("").allows(round(frequency_hz)));
+        self.fast_pwm_duty.as_ref().filter(|_| is_fast).unwrap_or(&self.pwm_duty).row("pwm_duty")
+    }
 }
 
 impl Backlight {
@@ -78,8 +92,19 @@ impl Backlight {
     }
 
     pub(super) fn check(&self) -> Result<(), Conflict> {
-        let duty = self.led().map(|led| [led.pwm_duty.min, led.pwm_duty.typ, led.pwm_duty.max]);
-        if duty.into_iter().flatten().flatten().any(|percent| percent > 100.0) {
+        let Some(led) = self.led() else { return Ok(()) };
+        if led.fast_pwm_frequency.is_some() != led.fast_pwm_duty.is_some() {
+            return Err(Conflict::at(
+                "backlight.led",
+                "give both fast_pwm_frequency and fast_pwm_duty, or neither",
+            ));
+        }
+        let duties = led.fast_pwm_duty.iter().chain([&led.pwm_duty]);
+        if duties
+            .flat_map(|duty| [duty.min, duty.typ, duty.max])
+            .flatten()
+            .any(|percent| percent > 100.0)
+        {
             return Err(Conflict::at("backlight.led.pwm_duty", "a duty is at most 100 %"));
         }
         Ok(())

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Backlight, Conflict};
+use super::{Backlight, Conflict, LinkKind};
 use crate::{Lane, Text};
 
 const MOST_PINS: u32 = 200;
@@ -33,16 +33,31 @@ pub struct ConnectorPins {
     pub ground: Vec<u32>,
     /// The logic supply.
     pub vdd: Vec<u32>,
-    d0: PairPins,
-    d1: PairPins,
-    d2: PairPins,
+    d0: Option<PairPins>,
+    d1: Option<PairPins>,
+    d2: Option<PairPins>,
     d3: Option<PairPins>,
-    clock: PairPins,
+    clock: Option<PairPins>,
     link2_d0: Option<PairPins>,
     link2_d1: Option<PairPins>,
     link2_d2: Option<PairPins>,
     link2_d3: Option<PairPins>,
     link2_clock: Option<PairPins>,
+    lane0: Option<PairPins>,
+    lane1: Option<PairPins>,
+    lane2: Option<PairPins>,
+    lane3: Option<PairPins>,
+    /// eDP's AUX channel.
+    pub aux: Option<PairPins>,
+    /// eDP's hot plug signal.
+    pub hpd: Option<u32>,
+    /// A touch sensor's supply.
+    #[serde(default)]
+    pub touch_supply: Vec<u32>,
+    /// Its reset, active low.
+    pub touch_reset: Option<u32>,
+    /// Its enable.
+    pub touch_enable: Option<u32>,
     /// The EDID memory's supply.
     pub edid_supply: Option<u32>,
     /// The EDID memory's clock.
@@ -78,17 +93,32 @@ pub struct PairPins {
 impl ConnectorPins {
     /// The pins of one pair, if the file gives them.
     pub fn pair(&self, lane: Lane) -> Option<PairPins> {
-        let first = [Some(self.clock), Some(self.d0), Some(self.d1), Some(self.d2), self.d3];
+        let first = [self.clock, self.d0, self.d1, self.d2, self.d3];
         let second = [self.link2_clock, self.link2_d0, self.link2_d1, self.link2_d2, self.link2_d3];
         [first, second].as_flattened()[lane as usize]
     }
 
+    /// The pins of eDP's lanes 0 to 3, as far as the file gives them.
+    pub fn lanes(&self) -> [Option<PairPins>; 4] {
+        [self.lane0, self.lane1, self.lane2, self.lane3]
+    }
+
     fn by_key(&self) -> impl Iterator<Item = (&'static str, Vec<u32>)> {
-        let pairs = Lane::ALL
+        let lvds = Lane::ALL.map(|lane| (lane.name(), self.pair(lane)));
+        let edp = ["lane0", "lane1", "lane2", "lane3"]
             .into_iter()
-            .filter_map(|lane| self.pair(lane).map(|pins| (lane.name(), vec![pins.p, pins.n])));
+            .zip(self.lanes())
+            .chain([("aux", self.aux)]);
+        let pairs = lvds
+            .into_iter()
+            .chain(edp)
+            .map(|(key, pins)| (key, pins.map_or(Vec::new(), |pins| vec![pins.p, pins.n])));
         [("ground", self.ground.clone()), ("vdd", self.vdd.clone())].into_iter().chain(pairs).chain(
             [
+                ("hpd", Vec::from_iter(self.hpd)),
+                ("touch_supply", self.touch_supply.clone()),
+                ("touch_reset", Vec::from_iter(self.touch_reset)),
+                ("touch_enable", Vec::from_iter(self.touch_enable)),
                 ("edid_supply", Vec::from_iter(self.edid_supply)),
                 ("edid_clock", Vec::from_iter(self.edid_clock)),
                 ("edid_data", Vec::from_iter(self.edid_data)),
@@ -103,7 +133,7 @@ impl ConnectorPins {
 }
 
 impl Connector {
-    pub(super) fn check(&self, backlight: &Backlight) -> Result<(), Conflict> {
+    pub(super) fn check(&self, backlight: &Backlight, kind: LinkKind) -> Result<(), Conflict> {
         if self.pin_count > MOST_PINS {
             return Err(Conflict::at(
                 "connector.pin_count",
@@ -116,8 +146,13 @@ impl Connector {
                 |message: String| Err(Conflict::at(format!("connector.pins.{key}"), message));
             let is_for_led =
                 matches!(key, "vled" | "vled_ground" | "backlight_pwm" | "backlight_enable");
-            let is_needed =
-                matches!(key, "ground" | "vdd") || (is_for_led && backlight.led().is_some());
+            let is_for_link = match kind {
+                LinkKind::Lvds => matches!(key, "clock" | "d0" | "d1" | "d2"),
+                LinkKind::Edp => matches!(key, "lane0" | "aux" | "hpd"),
+            };
+            let is_needed = matches!(key, "ground" | "vdd")
+                || is_for_link
+                || (is_for_led && backlight.led().is_some());
             if is_needed && pins.is_empty() {
                 return conflict(format!("this panel needs `{key}`; add its pin number"));
             }

@@ -6,7 +6,7 @@ use std::str::FromStr;
 use serde::de::IntoDeserializer;
 use serde::{Deserialize, Serialize};
 
-use super::Conflict;
+use super::{Conflict, Edp, LinkRate};
 use crate::units::Volts;
 use crate::{Basis, Limit, Text};
 
@@ -29,8 +29,10 @@ pub struct Link {
     inverted_pairs: Vec<Lane>,
     #[serde(default)]
     dither: bool,
-    /// The bits of each colour that an eDP panel takes, if it says.
-    pub colour_bits: Option<u8>,
+    lanes: Option<u32>,
+    lanes_assumed: Option<Text>,
+    rate: Option<LinkRate>,
+    colour_bits: Option<u32>,
     /// The mean voltage of a pair's two legs.
     pub common_mode: Option<Limit<Volts>>,
     /// The voltage between a pair's two legs.
@@ -44,7 +46,7 @@ pub struct Link {
 pub enum LinkKind {
     /// FPD-Link: seven bits a pixel on each pair, and a clock pair.
     Lvds,
-    /// Embedded DisplayPort. Such a panel can be described, and not yet driven.
+    /// Embedded DisplayPort.
     Edp,
 }
 
@@ -153,7 +155,7 @@ macro_rules! read_and_written_by_name {
     )+};
 }
 
-read_and_written_by_name!(Mapping, Lane);
+read_and_written_by_name!(Mapping, Lane, LinkRate);
 
 impl Lvds {
     /// How many links there are, which is also the pixels sent in each of their clocks.
@@ -187,10 +189,35 @@ impl Link {
         })
     }
 
-    /// The mapping and the link count are assumed if either is.
+    /// The main link, for eDP.
+    pub fn edp(&self) -> Option<Edp> {
+        Some(Edp {
+            lanes: self.lanes?,
+            rate: self.rate.unwrap_or_default(),
+            colour_bits: self.colour_bits(),
+            is_dithered: self.dither,
+        })
+    }
+
+    /// The bits of each colour that the link carries.
+    pub fn colour_bits(&self) -> u32 {
+        self.mapping.map(Mapping::colour_bits).or(self.colour_bits).unwrap_or(6)
+    }
+
+    /// Whether eight bits a colour are dithered to six.
+    pub fn is_dithered(&self) -> bool {
+        self.dither
+    }
+
+    /// The link is assumed if any part of it is.
     pub fn basis(&self) -> Basis {
-        let reasons: Vec<&str> =
-            self.mapping_assumed.iter().chain(&self.links_assumed).map(Text::raw).collect();
+        let reasons: Vec<&str> = self
+            .mapping_assumed
+            .iter()
+            .chain(&self.links_assumed)
+            .chain(&self.lanes_assumed)
+            .map(Text::raw)
+            .collect();
         if reasons.is_empty() {
             Basis::Datasheet
         } else {
@@ -200,34 +227,48 @@ impl Link {
 
     pub(super) fn check(&self) -> Result<(), Conflict> {
         let conflict = |key: &str, message: &str| Err(Conflict::at(format!("link.{key}"), message));
-        let Some(lvds) = self.lvds().filter(|_| self.kind == LinkKind::Lvds) else {
-            if self.kind == LinkKind::Lvds {
-                return conflict("kind", "LVDS needs a `mapping`: jeida-18, jeida-24 or vesa-24");
-            }
-            let lvds_keys = [
-                ("mapping", self.mapping.is_some()),
-                ("links", self.links.is_some()),
-                ("data_mirror", self.data_mirror),
-                ("swap_links", self.swap_links),
-                ("inverted_pairs", !self.inverted_pairs.is_empty()),
-                ("dither", self.dither),
-            ];
-            return match lvds_keys.iter().find(|(_, is_given)| *is_given) {
-                Some((key, _)) => conflict(
-                    key,
-                    &format!("`{key}` is for LVDS and this panel is eDP; leave it out"),
-                ),
-                None => Ok(()),
+        let is_lvds = self.kind == LinkKind::Lvds;
+        let keys = [
+            ("mapping", true, self.mapping.is_some()),
+            ("links", true, self.links.is_some()),
+            ("data_mirror", true, self.data_mirror),
+            ("swap_links", true, self.swap_links),
+            ("inverted_pairs", true, !self.inverted_pairs.is_empty()),
+            ("lanes", false, self.lanes.is_some()),
+            ("rate", false, self.rate.is_some()),
+            ("colour_bits", false, self.colour_bits.is_some()),
+        ];
+        if let Some((key, ..)) =
+            keys.iter().find(|(_, is_for_lvds, is_given)| *is_given && *is_for_lvds != is_lvds)
+        {
+            let [ours, other] = if is_lvds { ["LVDS", "eDP"] } else { ["eDP", "LVDS"] };
+            return conflict(
+                key,
+                &format!("`{key}` is for {other} and this panel is {ours}; leave it out"),
+            );
+        }
+        if self.dither && self.colour_bits() != 6 {
+            return conflict(
+                "dither",
+                "dithering is for 6-bit panels, and this one takes all 8 bits",
+            );
+        }
+        let Some(lvds) = self.lvds() else {
+            return match (self.lanes, self.colour_bits()) {
+                _ if is_lvds => {
+                    conflict("kind", "LVDS needs a `mapping`: jeida-18, jeida-24 or vesa-24")
+                }
+                (Some(1 | 2 | 4), 6 | 8) => Ok(()),
+                (Some(1 | 2 | 4), _) => {
+                    conflict("colour_bits", "the design sends 6 or 8 bits a colour")
+                }
+                _ => conflict("lanes", "eDP needs `lanes`: 1, 2 or 4"),
             };
         };
-        if self.colour_bits.is_some() {
-            conflict("colour_bits", "on LVDS the mapping gives the colour bits; leave this out")
-        } else if self.links.is_some_and(|links| links != lvds.links()) {
+        if self.links.is_some_and(|links| links != lvds.links()) {
             conflict("links", "a panel has 1 or 2 links")
         } else if self.swap_links && !lvds.is_dual {
             conflict("swap_links", "only two links can be swapped, and this panel has one")
-        } else if self.dither && lvds.mapping != Mapping::Jeida18 {
-            conflict("dither", "dithering is for 6-bit panels, and this one takes all 8 bits")
         } else if let Some(lane) =
             self.inverted_pairs.iter().find(|lane| !lvds.lanes().contains(lane))
         {
@@ -244,19 +285,20 @@ impl Link {
 
 impl fmt::Display for Link {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Some(lvds) = self.lvds() else {
-            let depth = self.colour_bits.map(|bits| format!(", {bits} bits a colour"));
-            return write!(f, "eDP{}", depth.unwrap_or_default());
-        };
         let tag = |reason: &Option<Text>| if reason.is_some() { " (assumed)" } else { "" };
-        let links = if lvds.is_dual { "two links" } else { "one link" };
-        write!(
-            f,
-            "LVDS, {}{}, {links}{}",
-            lvds.mapping,
-            tag(&self.mapping_assumed),
-            tag(&self.links_assumed)
-        )?;
+        if let Some(edp) = self.edp() {
+            write!(f, "eDP, {edp}{}", tag(&self.lanes_assumed))?;
+        }
+        if let Some(lvds) = self.lvds() {
+            let links = if lvds.is_dual { "two links" } else { "one link" };
+            write!(
+                f,
+                "LVDS, {}{}, {links}{}",
+                lvds.mapping,
+                tag(&self.mapping_assumed),
+                tag(&self.links_assumed)
+            )?;
+        }
         for (is_set, words) in [
             (self.data_mirror, "mirrored"),
             (self.swap_links, "swapped"),

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Backlight, Conflict};
+use super::{Backlight, Conflict, LinkKind};
 use crate::units::Milliseconds;
 use crate::{Limit, Row};
 
@@ -27,6 +27,54 @@ pub struct Power {
     pub off_time: Limit<Milliseconds>,
     /// The further rows of a panel with an LED backlight.
     pub led: Option<LedPower>,
+    /// The further rows of an eDP panel.
+    pub edp: Option<EdpPower>,
+    /// The rows of an eDP panel's touch sensor.
+    pub touch: Option<TouchPower>,
+}
+
+/// The rows between VDD and video on eDP.
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct EdpPower {
+    /// From VDD good until the panel shows black by itself.
+    pub vdd_to_black: Option<Limit<Milliseconds>>,
+    /// From VDD good until the panel raises HPD. The design waits no longer than the maximum.
+    pub vdd_to_hpd: Limit<Milliseconds>,
+    /// From HPD to the start of link training.
+    #[serde(default)]
+    pub hpd_to_training: Limit<Milliseconds>,
+    /// How long link training takes.
+    #[serde(default)]
+    pub training: Limit<Milliseconds>,
+    /// From the end of training to video.
+    #[serde(default)]
+    pub link_idle: Limit<Milliseconds>,
+    /// From video until the panel shows it.
+    pub video_to_picture: Option<Limit<Milliseconds>>,
+}
+
+/// The rows that start a touch sensor, whose supply is switched with VDD.
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct TouchPower {
+    /// From the supply good until the reset is let go.
+    pub supply_to_reset: Limit<Milliseconds>,
+    /// From then to the enable.
+    pub reset_to_enable: Limit<Milliseconds>,
+}
+
+impl EdpPower {
+    /// The rows that the panel itself must meet.
+    pub fn panel_rows(&self) -> Vec<Row> {
+        super::given([
+            super::optional_row(&self.vdd_to_black, "vdd_to_black"),
+            Some(self.vdd_to_hpd.row("vdd_to_hpd")),
+            super::optional_row(&self.video_to_picture, "video_to_picture"),
+        ])
+    }
 }
 
 /// The rows that order an LED backlight's supply, PWM and enable.
@@ -54,7 +102,23 @@ impl Power {
         rows
     }
 
-    pub(super) fn check(&self, backlight: &Backlight) -> Result<(), Conflict> {
+    pub(super) fn check(&self, backlight: &Backlight, kind: LinkKind) -> Result<(), Conflict> {
+        match (kind, &self.edp) {
+            (LinkKind::Edp, Some(edp)) if edp.vdd_to_hpd.max.is_some_and(|ms| ms <= 5000.0) => {}
+            (LinkKind::Edp, _) => {
+                return Err(Conflict::at(
+                    "power.edp.vdd_to_hpd",
+                    "eDP needs [power.edp] with a `max` for vdd_to_hpd, of up to 5 s; 200 ms is usual",
+                ));
+            }
+            (LinkKind::Lvds, None) if self.touch.is_none() => {}
+            (LinkKind::Lvds, _) => {
+                return Err(Conflict::at(
+                    "power.edp",
+                    "[power.edp] and [power.touch] are for eDP panels; remove them",
+                ));
+            }
+        }
         if let Some(ramp) = self.ramp_rows().iter().find(|ramp| ramp.max.is_none()) {
             let table = if ramp.name == "vled_rise" { "power.led" } else { "power" };
             return Err(Conflict::at(

@@ -10,13 +10,17 @@ use crate::{Limit, Mode, Panel, Row};
 const LONGEST_WAIT_MS: f64 = 8000.0;
 /// Covers the sequencer's own latency, a few microseconds.
 const GUARD_MS: f64 = 0.01;
+/// For reading the DPCD and the EDID and for training, with a panel that answers at once.
+const TRAINING_MS: f64 = 10.0;
+/// An eDP link sends idle patterns after the last frame.
+const CLOSING_MS: f64 = 0.6;
 
 /// How long the sequencer waits after each step, in microseconds. The four waits round the PWM
 /// are zero for a CCFL panel, whose enable takes the LED supply's place.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Delays {
-    /// From VDD's enable to video.
+    /// From VDD's enable to video, or on eDP to the start of the link.
     pub vdd_to_video_us: u32,
     /// From video to the LED supply's enable.
     pub video_to_vled_us: u32,
@@ -34,6 +38,12 @@ pub struct Delays {
     pub video_end_to_vdd_us: u32,
     /// From VDD's enable falling, or from configuration, until it may rise.
     pub off_us: u32,
+    /// On eDP: how long after `vdd_to_video_us` HPD may take to rise.
+    pub hpd_timeout_us: u32,
+    /// With a touch sensor: from the end of `vdd_to_video_us` until its reset is let go.
+    pub touch_reset_us: u32,
+    /// From then to its enable.
+    pub touch_enable_us: u32,
 }
 
 /// One wait, and how the row that the panel sees follows from it.
@@ -162,11 +172,15 @@ fn choose_waits(
     let good_video_ms = good_video.and_then(|lines| lines.min).unwrap_or(0.0) * line_ms;
     let (slow_rise_ms, fast_rise_ms) = less_ramp(&power.vdd_rise);
 
+    let hpd_ms = power.edp.as_ref().map(|edp| edp.vdd_to_hpd.max.unwrap_or(0.0) - slow_rise_ms);
+    delays.hpd_timeout_us = hpd_ms.map_or(0, |ms| (1.1e3 * ms) as u32 + 1000);
+    let (link_up_ms, link_down_ms) = hpd_ms.map_or((0.0, 0.0), |ms| (ms + TRAINING_MS, CLOSING_MS));
+
     let mut choose = |wait: Wait| wait.choose_us(panel, margins);
     delays.vdd_to_video_us = choose(Wait::new(
         power.vdd_to_video.row("vdd_to_video"),
         25.0,
-        (slow_rise_ms, fast_rise_ms + blanking_ms),
+        (slow_rise_ms, fast_rise_ms + blanking_ms + link_up_ms),
     ))?;
     delays.video_to_vled_us = choose(backlight_wait(
         power.video_to_backlight.row("video_to_backlight"),
@@ -181,11 +195,19 @@ fn choose_waits(
     delays.video_end_to_vdd_us = choose(Wait::new(
         power.video_end_to_vdd.row("video_end_to_vdd"),
         25.0,
-        (0.0, blanking_ms),
+        (0.0, blanking_ms + link_down_ms),
     ))?;
     delays.off_us =
         choose(Wait::new(power.off_time.row("off_time"), 600.0, less_ramp(&power.vdd_fall)))?;
 
+    if let Some(touch) = &power.touch {
+        let wait_ms = f64::from(delays.vdd_to_video_us) / 1e3;
+        let after_supply_ms = (wait_ms + slow_rise_ms, wait_ms + fast_rise_ms);
+        delays.touch_reset_us =
+            choose(Wait::new(touch.supply_to_reset.row("supply_to_reset"), 1.0, after_supply_ms))?;
+        delays.touch_enable_us =
+            choose(Wait::new(touch.reset_to_enable.row("reset_to_enable"), 0.0, (0.0, 0.0)))?;
+    }
     if let Some(limit) = good_video {
         let video_ms = f64::from(delays.video_to_vled_us) / 1e3 + led_up_ms;
         let lines = |ms: f64| round((ms / line_ms).floor());

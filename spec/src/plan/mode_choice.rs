@@ -3,7 +3,7 @@
 mod advice;
 mod slowing;
 
-use super::{BoardLimits, Overrides, PlanError, timing_margins};
+use super::{BoardLimits, Overrides, PlanError, edp_stream, timing_margins};
 use crate::mode::LONGEST_PERIOD;
 use crate::units::round;
 use crate::{Axis, Mode, ModeSource, Panel, Row};
@@ -25,7 +25,9 @@ pub(super) fn choose(
     board: Option<&dyn BoardLimits>,
     overrides: &Overrides,
 ) -> Result<Choice, PlanError> {
-    let links = panel.drivable_link()?.links();
+    let links = panel.link().lvds().map_or(1, |lvds| lvds.links());
+    // The pads and the PLL do not limit eDP.
+    let board = board.filter(|_| panel.link().edp().is_none());
     let for_all_links =
         |clocks_hz: Vec<u64>| clocks_hz.iter().map(|hz| hz * u64::from(links)).collect();
     let chooser = Chooser {
@@ -159,6 +161,9 @@ impl Chooser<'_> {
         for (row, value) in timing_margins::values(self.panel.timing(), mode) {
             self.check_row(&row, value)?;
         }
+        if let Some(link) = self.panel.link().edp() {
+            edp_stream::check(link, mode)?;
+        }
         match self.over_rating(mode) {
             Some(problem) if !overclock => Err(problem),
             _ => Ok(()),
@@ -177,7 +182,9 @@ impl Chooser<'_> {
     }
 
     fn with_reachable_clock(&self, wanted: Mode, overclock: bool) -> Result<Mode, String> {
-        let (Some(board), Some(clocks_hz)) = (self.board, &self.clocks_hz) else {
+        let of_lines =
+            self.panel.link().edp().map(|link| edp_stream::nearest_clocks_hz(link, &wanted));
+        let Some(clocks_hz) = self.clocks_hz.as_ref().or(of_lines.as_ref()) else {
             return Ok(wanted);
         };
         let distance_hz = |hz: u64| hz.abs_diff(wanted.pixel_clock_hz);
@@ -189,8 +196,9 @@ impl Chooser<'_> {
             .min_by_key(|mode| distance_hz(mode.pixel_clock_hz))
             .ok_or_else(|| {
                 format!(
-                    "the {}'s PLL makes no clock within 2 % of {} MHz that {} accepts",
-                    board.title(),
+                    "the {} makes no clock within 2 % of {} MHz that {} accepts",
+                    self.board
+                        .map_or("link".to_owned(), |board| format!("{}'s PLL", board.title())),
                     round(wanted.pixel_clock_mhz()),
                     self.panel.name()
                 )

@@ -67,7 +67,7 @@ pub(super) fn choose(panel: &Panel, overrides: &Overrides) -> Result<Option<Pwm>
     let period_us =
         frequency.legal_steps(PERIODS_US, |period_us| 1e6 / f64::from(period_us))?.nearest;
 
-    let mut duty = led.pwm_duty.row("pwm_duty");
+    let mut duty = led.duty_row(1e6 / f64::from(period_us));
     duty.max.get_or_insert(100.0);
     let brightness = Setting {
         panel,

@@ -27,6 +27,22 @@ fn each_edid_gives_the_mode_in_its_datasheets_appendix() {
 }
 
 #[test]
+fn the_edp_panels_mode_and_pins_are_the_datasheets() {
+    let panel = Panel::find("B133HAN04.0").unwrap();
+    let mode = panel.own_mode();
+    assert_eq!(
+        (mode.pixel_clock_hz, parts(mode.horizontal), parts(mode.vertical)),
+        (141_000_000, [1920, 16, 16, 152], [1080, 3, 14, 19])
+    );
+    let pins = &panel.connector().unwrap().pins;
+    assert_eq!((&pins.vdd, &pins.vled, pins.hpd), (&vec![12, 13], &vec![26, 27, 28, 29], Some(17)));
+    assert_eq!(
+        [pins.lanes()[0], pins.lanes()[1], pins.aux].map(|pair| pair.map(|pair| (pair.p, pair.n))),
+        [(7, 6), (4, 3), (9, 10)].map(Some)
+    );
+}
+
+#[test]
 fn each_pinout_is_the_datasheets() {
     for (name, pin_count, ground) in [
         ("b133ew01", 20, vec![1, 10, 13, 16, 19, 20]),

@@ -51,7 +51,7 @@ fn the_interface_and_depth_count_from_revision_4() {
     );
     assert_eq!(link(4, 0x90).to_string(), "LVDS, jeida-18, one link (assumed)");
     assert_eq!(link(3, 0x80).to_string(), "LVDS, jeida-18 (assumed), one link (assumed)");
-    assert_eq!((link(4, 0xa5).kind, link(4, 0xa5).colour_bits), (LinkKind::Edp, Some(8)));
+    assert_eq!((link(4, 0xa5).kind, link(4, 0xa5).colour_bits()), (LinkKind::Edp, 8));
     assert!(read(edid(FULL_HD)).link().lvds().unwrap().is_dual);
 }
 

@@ -5,6 +5,7 @@ mod corpus;
 mod device_trees;
 mod dumps;
 mod edids;
+mod edp;
 mod figures;
 mod files;
 mod fuzz;

@@ -1,17 +1,15 @@
-//! Verilog to bitstream with Yosys, nextpnr and icepack.
+//! Verilog to bitstream with Yosys, nextpnr and the chip's packer.
 
 use std::fs;
 use std::path::PathBuf;
 
 use paneldrive_tools::{Scratch, Tool, ToolError};
 
-use super::{is_bitstream, sdf, timing};
-use crate::folder::BITSTREAM;
-use crate::{BuildError, Built, Design, Fit, OutputFolder};
+use crate::chip::Chip;
+use crate::ecp5::netlist::NETLIST;
+use crate::ice40::sdf;
+use crate::{BuildError, Built, Design, Fit, OutputFolder, bitstream, timing};
 
-/// The chip's limit for a global clock. Placing for this rather than for the real rate leaves room
-/// for the PLL's uneven duty cycle, which nextpnr takes to be 50 %.
-const BIT_CLOCK_AIM_MHZ: f64 = 275.0;
 /// Fixed, so that a build can be repeated byte for byte.
 const SEEDS: std::ops::RangeInclusive<u32> = 1..=8;
 
@@ -20,12 +18,15 @@ pub fn run_flow(
     folder: &mut OutputFolder,
     mut progress: impl FnMut(&str),
 ) -> Result<Built, BuildError> {
-    for stale in [BITSTREAM, "yosys.log", "nextpnr.log", "icepack.log"] {
-        folder.clear(stale)?;
+    let recipe = design.chip.recipe();
+    let &[yosys, nextpnr, packer] = recipe.tools else { unreachable!("a recipe has three tools") };
+    folder.clear_bitstreams()?;
+    for stale in recipe.tools.iter().map(|tool| log_name(*tool)) {
+        folder.clear(&stale)?;
     }
     // The tools get a folder of their own and relative names, which is all that YoWASP's can reach.
     let sources =
-        [("top.v", design.verilog.as_bytes()), ("top.pcf", design.constraints.as_bytes())];
+        [("top.v", design.verilog.as_bytes()), (recipe.constraints, design.constraints.as_bytes())];
     let scratch = Scratch::with(&sources)?;
     for (name, bytes) in sources {
         folder.write(name, bytes)?;
@@ -34,15 +35,21 @@ pub fn run_flow(
 
     progress("Yosys: synthesis");
     flow.run(
-        Tool::Yosys,
-        &["-p", "read_verilog top.v; synth_ice40 -top top -json top.json; check -assert"],
+        yosys,
+        &[
+            "-p",
+            &format!(
+                "read_verilog top.v; {} -top top -json {NETLIST}; check -assert",
+                recipe.synthesis
+            ),
+        ],
     )?;
 
     let mut best: Option<(Fit, Vec<u8>)> = None;
     for seed in SEEDS {
         progress(&format!("nextpnr: place and route, seed {seed}"));
-        let (fit, log) = flow.place_and_route(design, seed)?;
-        let is_good_enough = merit(&fit) >= (true, BIT_CLOCK_AIM_MHZ);
+        let (fit, log) = flow.place_and_route(nextpnr, design, seed)?;
+        let is_good_enough = merit(&fit) >= (true, design.clocks.aim_mhz());
         if best.as_ref().is_none_or(|(best, _)| merit(&fit) > merit(best)) {
             best = Some((fit, log));
         }
@@ -51,18 +58,23 @@ pub fn run_flow(
         }
     }
     let (fit, log) = best.expect("there is at least one seed");
-    let log = flow.folder.write(&log_name(Tool::Nextpnr), &log)?;
+    let log = flow.folder.write(&log_name(nextpnr), &log)?;
     if !fit.misses().is_empty() {
         return Err(BuildError::TimingMissed { fit: Box::new(fit), log });
     }
 
-    progress("icepack: bitstream");
-    flow.run(Tool::Icepack, &[&format!("{}.asc", fit.seed), BITSTREAM])?;
-    let bitstream = flow.read(Tool::Icepack, BITSTREAM)?;
-    if !is_bitstream(&bitstream) {
-        return Err(
-            flow.failure(Tool::Icepack, "what it wrote is not a whole bitstream".to_owned())
-        );
+    progress(&format!("{packer}: bitstream"));
+    flow.run(
+        packer,
+        &[recipe.pack_options, &[&format!("{}.layout", fit.seed), recipe.bitstream]].concat(),
+    )?;
+    let bitstream = flow.read(packer, recipe.bitstream)?;
+    if bitstream::flaw(design.chip, &bitstream).is_some() {
+        return Err(flow.failure(packer, "what it wrote is not a whole bitstream".to_owned()));
+    }
+    if design.chip == Chip::Ecp5 {
+        let netlist = flow.read(yosys, NETLIST)?;
+        flow.folder.write(NETLIST, &netlist)?;
     }
     Ok(Built { bitstream, fit })
 }
@@ -72,7 +84,7 @@ fn merit(fit: &Fit) -> (bool, f64) {
 }
 
 fn log_name(tool: Tool) -> String {
-    format!("{}.log", tool.name().trim_end_matches("-ice40"))
+    format!("{}.log", tool.name().trim_end_matches("-ice40").trim_end_matches("-ecp5"))
 }
 
 struct Flow<'a> {
@@ -83,34 +95,44 @@ struct Flow<'a> {
 impl Flow<'_> {
     fn place_and_route(
         &mut self,
+        nextpnr: Tool,
         design: &Design,
         seed: u32,
     ) -> Result<(Fit, Vec<u8>), BuildError> {
         let [seed_text, layout, report, delays] =
-            ["", ".asc", ".json", ".sdf"].map(|ending| format!("{seed}{ending}"));
-        let chip = ["--hx8k", "--package", "cb132", "--json", "top.json", "--pcf", "top.pcf"];
+            ["", ".layout", ".json", ".sdf"].map(|ending| format!("{seed}{ending}"));
+        let (recipe, has_bit_clock) = (design.chip.recipe(), design.clocks.has_bit_clock());
         // Timing is judged here instead, with the paths between domains.
         let options = [
+            "--json",
+            NETLIST,
             "--timing-allow-fail",
             "--seed",
             &seed_text,
-            "--asc",
+            recipe.layout_option,
             &layout,
             "--report",
             &report,
-            "--sdf",
-            &delays,
         ];
-        let log = self.run(Tool::Nextpnr, &[chip.as_slice(), &options].concat())?;
+        let for_delays = ["--sdf", &delays];
+        let log = self.run(
+            nextpnr,
+            &[recipe.nextpnr_options, &options, if has_bit_clock { &for_delays } else { &[] }]
+                .concat(),
+        )?;
 
-        let [report, delays] =
-            [self.read(Tool::Nextpnr, &report)?, self.read(Tool::Nextpnr, &delays)?];
-        let fit = sdf::pixel_clock_delay_ns(&String::from_utf8_lossy(&delays))
+        let report = self.read(nextpnr, &report)?;
+        let delay_ns = if has_bit_clock {
+            sdf::pixel_clock_delay_ns(&String::from_utf8_lossy(&self.read(nextpnr, &delays)?))
+        } else {
+            Some(0.0)
+        };
+        let fit = delay_ns
             .ok_or_else(|| "its SDF file does not give the pixel clock's delay".to_owned())
             .and_then(|delay_ns| {
                 timing::judge(&String::from_utf8_lossy(&report), delay_ns, &design.clocks, seed)
             })
-            .map_err(|cause| self.failure(Tool::Nextpnr, cause))?;
+            .map_err(|cause| self.failure(nextpnr, cause))?;
         Ok((fit, log))
     }
 

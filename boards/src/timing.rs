@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
-use super::clocks::{Clocks, Domain};
+use crate::clocks::{Clocks, Domain};
 use crate::{ClockResult, Crossing, Fit, Resources};
 
 /// nextpnr keeps periods in whole picoseconds, so its constraints come back slightly changed.
@@ -56,18 +56,19 @@ pub fn judge(
         // Versions of nextpnr pick different names for a net, so a clock is known by its constraint.
         let fits = |domain: &Domain| {
             (fmax.constraint / clocks.required_mhz(*domain) - 1.0).abs() < CONSTRAINT_TOLERANCE
-                && (*domain == Domain::Oscillator) == net.starts_with("clk")
+                && (*domain == Domain::Oscillator)
+                    == net.trim_start_matches("$glbnet$").starts_with("clk")
                 && !domains.values().any(|taken| taken == domain)
         };
-        let domain = Domain::CLOCKED
-            .into_iter()
+        let domain = clocks
+            .domains()
             .find(fits)
             .ok_or_else(|| format!("the clock {net} has no constraint"))?;
         domains.insert(net, domain);
     }
 
     let mut results = Vec::new();
-    for domain in Domain::CLOCKED {
+    for domain in clocks.domains() {
         let fmax = report.fmax.iter().find(|(net, _)| domains[net.as_str()] == domain);
         let (_, fmax) = fmax.ok_or_else(|| format!("it did not time the {}", domain.name()))?;
         let required_mhz = clocks.required_mhz(domain);
@@ -95,7 +96,7 @@ pub fn judge(
             *slowest = delay_ns.max(*slowest);
         }
     }
-    if !slowest_ns.contains_key(&(Domain::Pixel, Domain::Bit)) {
+    if clocks.has_bit_clock() && !slowest_ns.contains_key(&(Domain::Pixel, Domain::Bit)) {
         return Err("it reports no path from the pixel clock to the bit clock".to_owned());
     }
     let crossing = |((from, to), delay_ns): ((Domain, Domain), f64)| {
@@ -111,8 +112,10 @@ pub fn judge(
         }
     };
 
-    let cells =
-        report.utilization.get("ICESTORM_LC").ok_or("it does not report the logic cells used")?;
+    let cells = ["ICESTORM_LC", "TRELLIS_COMB"]
+        .iter()
+        .find_map(|cell| report.utilization.get(*cell))
+        .ok_or("it does not report the logic cells used")?;
     Ok(Fit {
         clocks: results,
         crossings: slowest_ns.into_iter().map(crossing).collect(),
@@ -127,7 +130,6 @@ mod tests {
 
     use super::*;
     use crate::cu::OSCILLATOR_MHZ;
-    use crate::ice40::PllSettings;
 
     fn path(from: &str, to: &str, delay_ns: f64) -> Value {
         json!({ "from": from, "to": to, "path": [{ "delay": 0.5 }, { "delay": delay_ns - 0.5 }] })
@@ -149,8 +151,7 @@ mod tests {
             "utilization": { "ICESTORM_LC": { "used": 400, "available": 7680 } },
         });
         change(&mut report);
-        let clocks =
-            Clocks::new(&PllSettings { reference_mhz: OSCILLATOR_MHZ, divr: 0, divf: 9, divq: 2 });
+        let clocks = Clocks::with_bit_clock(250.0, OSCILLATOR_MHZ);
         judge(&report.to_string(), 2.0, &clocks, 1).map(|fit| fit.misses())
     }
 

@@ -1,0 +1,13 @@
+//! The Lattice ECP5-5G: its primitives, its limits and its netlists.
+
+pub mod netlist;
+mod pll;
+mod primitives;
+mod serdes;
+
+pub use pll::PllSettings;
+pub use primitives::{EdgeClock, FloatingPad, GearboxPad, Pll};
+pub use serdes::{Serdes, WORD_CLOCK_NET};
+
+/// The 7:1 gearbox in speed grade 8.
+pub const RATED_PAIR_MBPS: f64 = 756.0;

@@ -1,0 +1,295 @@
+//! The circuits that a panel needs from a board.
+
+use paneldrive_spec::units::{Milliseconds, Volts};
+use paneldrive_spec::{ConnectorPins, Edp, Lane, Limit, Lvds, PairPins, Panel};
+
+use super::{
+    ACROSS, AUX_SERIES, AUX_TERMINATION, COUPLING, Circuit, Connection, OUTSIDE, PULL_DOWN, SERIES,
+    TO_GROUND, WEAK_PULL, advice,
+};
+use crate::pins::{EdpSites, HeaderPin, PinMap};
+
+pub struct Circuits<'a> {
+    pub panel: &'a Panel,
+    pub map: &'a PinMap,
+}
+
+fn wire(signal: &str, from: &str, parts: &str, to: &str, connector_pins: Vec<u32>) -> Connection {
+    Connection {
+        signal: signal.to_owned(),
+        from: from.to_owned(),
+        is_from_outside: from.starts_with(OUTSIDE),
+        ball: None,
+        parts: parts.to_owned(),
+        to: to.to_owned(),
+        connector_pins,
+    }
+}
+
+fn signal(
+    port: &str,
+    pin: HeaderPin,
+    parts: &str,
+    to: &str,
+    connector_pins: Vec<u32>,
+) -> Connection {
+    Connection { ball: Some(pin.ball), ..wire(port, pin.header, parts, to, connector_pins) }
+}
+
+fn pulled_down(
+    port: &str,
+    pin: HeaderPin,
+    resistor: &'static str,
+    to: &str,
+    connector_pins: Vec<u32>,
+) -> Circuit {
+    Circuit::PulledDown(
+        signal(port, pin, &format!("{resistor} to ground"), to, connector_pins),
+        resistor,
+    )
+}
+
+/// A pair's two wires, the board's plus leg first.
+fn legs(
+    port: &str,
+    sites: [HeaderPin; 2],
+    parts: &str,
+    to: &str,
+    pins: Option<PairPins>,
+    is_crossed: bool,
+) -> [Connection; 2] {
+    [0, 1].map(|leg| {
+        let is_to_plus = (leg == 0) != is_crossed;
+        let connector_pins =
+            Vec::from_iter(pins.map(|pins| if is_to_plus { pins.p } else { pins.n }));
+        let to = format!("{to}{}", if is_to_plus { '+' } else { '-' });
+        signal(&format!("{port}_{}", ['p', 'n'][leg]), sites[leg], parts, &to, connector_pins)
+    })
+}
+
+fn switched(
+    name: &str,
+    from: &str,
+    connector_pins: Vec<u32>,
+    (port, pin): (&str, HeaderPin),
+    rise: &Limit<Milliseconds>,
+) -> Circuit {
+    let rise = rise.row("").range();
+    Circuit::Switched {
+        supply: wire(
+            &format!("{name} supply"),
+            from,
+            &format!("load switch, rising in {rise}"),
+            name,
+            connector_pins,
+        ),
+        enable: signal(
+            port,
+            pin,
+            &format!("{PULL_DOWN} to ground"),
+            &format!("{name} switch's enable"),
+            Vec::new(),
+        ),
+        rise,
+    }
+}
+
+fn outside(volts: Option<&Limit<Volts>>) -> String {
+    format!(
+        "{OUTSIDE}, {}",
+        volts.map_or("see the datasheet".to_owned(), |limit| advice::figures(&limit.row("")))
+    )
+}
+
+impl Circuits<'_> {
+    pub fn all(&self) -> Vec<Circuit> {
+        let (link, map) = (self.panel.link(), self.map);
+        let mut circuits = link.lvds().map(|lvds| self.lvds(&lvds)).unwrap_or_default();
+        circuits.extend(
+            link.edp()
+                .zip(map.edp.as_ref())
+                .into_iter()
+                .flat_map(|(edp, sites)| self.edp(&edp, sites)),
+        );
+
+        let volts = self.panel.supply().voltage.as_ref();
+        let is_from_board = volts.is_some_and(|limit| advice::suits_board_voltage(&limit.row("")));
+        let from =
+            if is_from_board { format!("3.3 V: {}", map.supply_headers) } else { outside(volts) };
+        circuits.push(switched(
+            "VDD",
+            &from,
+            self.pins(|pins| pins.vdd.clone()),
+            ("vdd_en", map.vdd_en),
+            &self.panel.power().vdd_rise,
+        ));
+        circuits.extend(self.backlight());
+        circuits.extend(
+            map.edp
+                .iter()
+                .filter(|_| self.panel.power().touch.is_some())
+                .flat_map(|sites| self.touch(sites)),
+        );
+
+        circuits.push(Circuit::Plain(wire(
+            "ground",
+            map.ground_headers,
+            "",
+            "ground",
+            self.pins(|pins| pins.ground.clone()),
+        )));
+        let tie_low = self.pins(|pins| pins.tie_low.clone());
+        circuits.extend(
+            (!tie_low.is_empty()).then(|| {
+                Circuit::Plain(wire("ground", map.ground_headers, "", "tied low", tie_low))
+            }),
+        );
+        circuits
+    }
+
+    fn connector(&self) -> Option<&ConnectorPins> {
+        self.panel.connector().map(|connector| &connector.pins)
+    }
+
+    fn pins<I: IntoIterator<Item = u32>>(&self, pick: impl Fn(&ConnectorPins) -> I) -> Vec<u32> {
+        self.connector().into_iter().flat_map(pick).collect()
+    }
+
+    fn lvds(&self, lvds: &Lvds) -> Vec<Circuit> {
+        let network = format!("{SERIES} in series, {TO_GROUND} to ground, {ACROSS} across");
+        let mut lanes = lvds.lanes();
+        let pairs_per_link = lanes.len() / lvds.links() as usize;
+        // Connectors have each link's clock after its first three data pairs.
+        lanes.chunks_mut(pairs_per_link).for_each(|link| link[..4].rotate_left(1));
+        let circuit = |lane: Lane| {
+            let (site, link, pair) =
+                (self.map.pair(lane), lane as usize / 5 + 1, lane as usize % 5);
+            let input =
+                pair.checked_sub(1).map_or("RxCLKIN".to_owned(), |number| format!("RxIN{number}"));
+            let to = if lvds.is_dual { format!("link {link} {input}") } else { input };
+            let (parts, pins) = (
+                if self.map.has_true_lvds { "" } else { &network },
+                self.connector().and_then(|pins| pins.pair(lane)),
+            );
+            let [p, n] =
+                legs(&lane.port(), [site.p, site.n], parts, &to, pins, lvds.is_inverted(lane));
+            if self.map.has_true_lvds {
+                Circuit::DirectPair { p, n, part: None }
+            } else {
+                Circuit::Pair { p, n }
+            }
+        };
+        lanes.into_iter().map(circuit).collect()
+    }
+
+    fn edp(&self, edp: &Edp, sites: &EdpSites) -> Vec<Circuit> {
+        let lane = |lane: usize| {
+            let pins = self.connector().and_then(|pins| pins.lanes()[lane]);
+            let [p, n] = legs(
+                &format!("lane{lane}"),
+                sites.lanes[lane],
+                &format!("{COUPLING} in series"),
+                &format!("lane {lane}"),
+                pins,
+                false,
+            );
+            Circuit::DirectPair { p, n, part: Some(COUPLING) }
+        };
+        let network = |pull: &str| {
+            format!("{AUX_SERIES}, {AUX_TERMINATION} to 1.2 V, {COUPLING}, {WEAK_PULL} to {pull}")
+        };
+        let [p, mut n] = legs(
+            "aux_tx",
+            sites.aux_drivers,
+            &network("ground"),
+            "AUX",
+            self.connector().and_then(|pins| pins.aux),
+            false,
+        );
+        n.parts = network("switched VDD");
+        let receivers = Box::new(legs(
+            "aux_rx",
+            sites.aux_receiver,
+            "",
+            &format!("after the {AUX_SERIES} of AUX"),
+            None,
+            false,
+        ));
+        let others = [
+            Circuit::Aux { p, n, receivers },
+            pulled_down("hpd", sites.hpd, WEAK_PULL, "HPD", self.pins(|pins| pins.hpd)),
+        ];
+        (0..edp.lanes as usize).map(lane).chain(others).collect()
+    }
+
+    fn backlight(&self) -> Vec<Circuit> {
+        let map = self.map;
+        let Some((led, rows)) = self.panel.backlight().led().zip(self.panel.power().led.as_ref())
+        else {
+            return vec![Circuit::Inverter(signal(
+                "bl_en",
+                map.bl_en,
+                &format!("{PULL_DOWN} to ground"),
+                "inverter's enable",
+                Vec::new(),
+            ))];
+        };
+        vec![
+            switched(
+                "VLED",
+                &outside(led.supply_voltage.as_ref()),
+                self.pins(|pins| pins.vled.clone()),
+                ("vled_en", map.vled_en),
+                &rows.vled_rise,
+            ),
+            pulled_down(
+                "bl_pwm",
+                map.bl_pwm,
+                PULL_DOWN,
+                "backlight PWM",
+                self.pins(|pins| pins.backlight_pwm),
+            ),
+            pulled_down(
+                "bl_en",
+                map.bl_en,
+                PULL_DOWN,
+                "backlight enable",
+                self.pins(|pins| pins.backlight_enable),
+            ),
+            Circuit::Plain(wire(
+                "VLED return",
+                &format!("{OUTSIDE}, 0 V; join to ground"),
+                "",
+                "LED ground",
+                self.pins(|pins| pins.vled_ground.clone()),
+            )),
+        ]
+    }
+
+    fn touch(&self, sites: &EdpSites) -> [Circuit; 3] {
+        let from = outside(self.panel.supply().touch_voltage.as_ref());
+        [
+            switched(
+                "touch",
+                &from,
+                self.pins(|pins| pins.touch_supply.clone()),
+                ("vdd_en", self.map.vdd_en),
+                &self.panel.power().vdd_rise,
+            ),
+            pulled_down(
+                "touch_reset_n",
+                sites.touch_reset_n,
+                PULL_DOWN,
+                "touch reset",
+                self.pins(|pins| pins.touch_reset),
+            ),
+            pulled_down(
+                "touch_en",
+                sites.touch_en,
+                PULL_DOWN,
+                "touch enable",
+                self.pins(|pins| pins.touch_enable),
+            ),
+        ]
+    }
+}

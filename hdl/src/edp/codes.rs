@@ -1,0 +1,90 @@
+//! The 8b/10b code, worked out into a table when the design is made.
+
+use rust_hdl::prelude::*;
+
+/// A symbol is its byte, with this bit set for a K code.
+pub const K: u16 = 0x100;
+pub const BS: u16 = K | 0xbc;
+pub const BE: u16 = K | 0xfb;
+pub const FS: u16 = K | 0xfe;
+pub const FE: u16 = K | 0xf7;
+pub const SS: u16 = K | 0x5c;
+pub const SE: u16 = K | 0xfd;
+pub const SR: u16 = K | 0x1c;
+pub const BF: u16 = K | 0x7c;
+
+/// At negative disparity, with the first bit on the wire leftmost. The other form is the complement.
+const SIX_BITS: [u16; 32] = [
+    0o47, 0o35, 0o55, 0o61, 0o65, 0o51, 0o31, 0o70, 0o71, 0o45, 0o25, 0o64, 0o15, 0o54, 0o34, 0o27,
+    0o33, 0o43, 0o23, 0o62, 0o13, 0o52, 0o32, 0o72, 0o63, 0o46, 0o26, 0o66, 0o16, 0o56, 0o36, 0o53,
+];
+const K28_SIX_BITS: u16 = 0o17;
+const FOUR_BITS: [u16; 8] = [0b1011, 0b1001, 0b0101, 0b1100, 0b1101, 0b1010, 0b0110, 0b1110];
+const ALTERNATE_7: u16 = 0b0111;
+
+/// A symbol's two forms, with bit 0 first on the wire.
+#[derive(LogicStruct, Copy, Clone, Debug, Default, PartialEq)]
+pub struct Code {
+    pub at_negative: Bits<10>,
+    pub at_positive: Bits<10>,
+    /// Whether it turns the running disparity over.
+    pub flips: Bit,
+}
+
+/// Every symbol's code, in order.
+pub fn table() -> impl Iterator<Item = Code> {
+    (0..2 * K).map(|symbol| {
+        let [at_negative, at_positive] =
+            [false, true].map(|is_positive| encode(symbol, is_positive));
+        Code {
+            at_negative: at_negative.to_bits(),
+            at_positive: at_positive.to_bits(),
+            flips: at_negative.count_ones() != 5,
+        }
+    })
+}
+
+fn encode(symbol: u16, is_positive: bool) -> u16 {
+    let (is_k, low, high) = (symbol & K != 0, symbol & 31, symbol >> 5 & 7);
+    if is_k && is_positive {
+        return encode(symbol, false) ^ 0x3ff;
+    }
+    let six = if is_k && low == 28 { K28_SIX_BITS } else { SIX_BITS[usize::from(low)] };
+    let is_uneven = six.count_ones() != 3;
+    let six = if is_positive && (is_uneven || low == 7) { six ^ 0o77 } else { six };
+    let is_positive = is_positive ^ is_uneven;
+
+    // The usual form of 7 would make a run of five.
+    let would_run = six & 3 == if is_positive { 0 } else { 3 };
+    let four =
+        if high == 7 && (is_k || would_run) { ALTERNATE_7 } else { FOUR_BITS[usize::from(high)] };
+    let four = if is_positive && (four.count_ones() != 2 || high == 3) { four ^ 0xf } else { four };
+    (six << 4 | four).reverse_bits() >> 6
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_reference_codes_match() {
+        assert_eq!(
+            [encode(BS, false), encode(BS, true), encode(0xcb, true), encode(0x4a, false)],
+            [0x17c, 0x283, 0x18b, 0x2aa]
+        );
+    }
+
+    #[test]
+    fn every_code_is_its_own_and_keeps_the_disparity_bounded() {
+        for (is_positive, ones) in [(false, 5..=6), (true, 4..=5)] {
+            let mut codes: Vec<u16> = (0..K)
+                .chain([BS, BE, FS, FE, SS, SE, SR, BF])
+                .map(|symbol| encode(symbol, is_positive))
+                .collect();
+            assert!(codes.iter().all(|code| ones.contains(&code.count_ones())));
+            codes.sort_unstable();
+            codes.dedup();
+            assert_eq!(codes.len(), 264);
+        }
+    }
+}

@@ -1,0 +1,177 @@
+//! The oscillator's domain for eDP: the power sequencer, with the trainer between it and video.
+
+use paneldrive_spec::{EdpStream, Plan};
+use rust_hdl::prelude::*;
+
+use super::hot_plug::HotPlug;
+use super::main_link::Controls;
+use super::trainer::Trainer;
+use crate::power::PowerControl;
+use crate::power::on_delay::OnDelay;
+
+/// The ports mean what they do on [`EdpDriver`](crate::EdpDriver).
+#[derive(LogicBlock)]
+pub struct EdpControl {
+    pub clock: Signal<In, Clock>,
+    pub tick: Signal<In, Bit>,
+    pub request: Signal<In, Bit>,
+    pub pll_locked: Signal<In, Bit>,
+    pub hpd: Signal<In, Bit>,
+    pub aux_in: Signal<In, Bit>,
+    /// From the word clock's domain.
+    pub video_running: Signal<In, Bit>,
+    pub controls: Signal<Out, Controls>,
+    pub aux_out: Signal<Out, Bit>,
+    pub aux_enabled: Signal<Out, Bit>,
+    pub lanes_enabled: Signal<Out, Bit>,
+    pub swing: Signal<Out, Bits<2>>,
+    pub pre_emphasis: Signal<Out, Bits<2>>,
+    pub vdd_en: Signal<Out, Bit>,
+    pub vled_en: Signal<Out, Bit>,
+    pub bl_pwm: Signal<Out, Bit>,
+    pub bl_en: Signal<Out, Bit>,
+    pub touch_reset_n: Signal<Out, Bit>,
+    pub touch_en: Signal<Out, Bit>,
+    pub clock_good: Signal<Out, Bit>,
+    pub video_wanted: Signal<Out, Bit>,
+    pub is_asking: Signal<Out, Bit>,
+    pub fault: Signal<Out, Bit>,
+    pub failure: Signal<Out, Bits<3>>,
+    pub status: Signal<Out, Bits<8>>,
+
+    pub(crate) power: PowerControl,
+    trainer: Trainer,
+    hot_plug: HotPlug,
+    running_sync: BitSynchronizer,
+    /// After retraining the picture needs as long as at first, and the sequencer does not know of it.
+    steady_picture: OnDelay,
+    touch_reset: OnDelay,
+    touch_enable: OnDelay,
+    /// The sequencer's "video is running". It lasts until the lanes are off. A failure raises it too,
+    /// so that the sequencer comes down by its usual steps.
+    answer: DFF<Bit>,
+    /// Holds the panel off until power is asked for anew.
+    is_given_up: DFF<Bit>,
+    has_touch: Constant<Bit>,
+}
+
+impl EdpControl {
+    pub fn new(plan: &Plan, stream: &EdpStream) -> Self {
+        let delays = plan.delays();
+        Self {
+            clock: Default::default(),
+            tick: Default::default(),
+            request: Default::default(),
+            pll_locked: Default::default(),
+            hpd: Default::default(),
+            aux_in: Default::default(),
+            video_running: Default::default(),
+            controls: Default::default(),
+            aux_out: Default::default(),
+            aux_enabled: Default::default(),
+            lanes_enabled: Default::default(),
+            swing: Default::default(),
+            pre_emphasis: Default::default(),
+            vdd_en: Default::default(),
+            vled_en: Default::default(),
+            bl_pwm: Default::default(),
+            bl_en: Default::default(),
+            touch_reset_n: Default::default(),
+            touch_en: Default::default(),
+            clock_good: Default::default(),
+            video_wanted: Default::default(),
+            is_asking: Default::default(),
+            fault: Default::default(),
+            status: Default::default(),
+            failure: Default::default(),
+            power: PowerControl::new(plan),
+            trainer: Trainer::new(plan, stream),
+            hot_plug: Default::default(),
+            running_sync: Default::default(),
+            steady_picture: OnDelay::new(delays.video_to_vled_us),
+            touch_reset: OnDelay::new(delays.touch_reset_us),
+            touch_enable: OnDelay::new(delays.touch_enable_us),
+            answer: Default::default(),
+            is_given_up: Default::default(),
+            has_touch: Constant::new(plan.panel().power().touch.is_some()),
+        }
+    }
+}
+
+impl Logic for EdpControl {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, answer, is_given_up);
+        clock!(
+            self,
+            clock,
+            power,
+            trainer,
+            hot_plug,
+            running_sync,
+            steady_picture,
+            touch_reset,
+            touch_enable
+        );
+        self.running_sync.sig_in.next = self.video_running.val();
+        self.answer.d.next =
+            (self.answer.q.val() | self.running_sync.sig_out.val() | self.trainer.has_failed.val())
+                & !self.trainer.is_off.val();
+        self.is_given_up.d.next =
+            self.trainer.has_failed.val() | (self.is_given_up.q.val() & self.request.val());
+        self.power.tick.next = self.tick.val();
+        self.power.request.next = self.request.val() & !self.is_given_up.q.val();
+        self.power.pll_locked.next = self.pll_locked.val();
+        self.power.video_running.next = self.answer.q.val();
+
+        self.hot_plug.tick.next = self.tick.val();
+        self.hot_plug.hpd.next = self.hpd.val();
+        self.hot_plug.is_powered.next = self.power.vdd_en.val();
+        self.trainer.tick.next = self.tick.val();
+        self.trainer.is_wanted.next =
+            self.power.video_wanted.val() | self.running_sync.sig_out.val();
+        self.trainer.clock_good.next = self.power.clock_good.val();
+        self.trainer.is_plugged.next = self.hot_plug.is_plugged.val();
+        self.trainer.is_interrupting.next = self.hot_plug.is_interrupting.val();
+        self.trainer.aux_line.next = self.aux_in.val();
+
+        self.steady_picture.tick.next = self.tick.val();
+        self.steady_picture.level.next =
+            self.trainer.controls.val().is_up & self.running_sync.sig_out.val();
+        self.touch_reset.tick.next = self.tick.val();
+        self.touch_reset.level.next = self.has_touch.val() & self.power.video_wanted.val();
+        self.touch_enable.tick.next = self.tick.val();
+        self.touch_enable.level.next = self.touch_reset.delayed.val();
+
+        // VDD gates these itself, so that no wait has to be long enough for them to be safe.
+        self.aux_enabled.next = self.power.vdd_en.val() & self.trainer.is_driving_aux.val();
+        self.lanes_enabled.next = self.power.vdd_en.val() & self.trainer.are_lanes_on.val();
+        self.touch_reset_n.next = self.power.vdd_en.val() & self.touch_reset.delayed.val();
+        self.touch_en.next = self.power.vdd_en.val() & self.touch_enable.delayed.val();
+
+        self.bl_en.next = self.power.bl_en.val() & self.steady_picture.delayed.val();
+        self.controls.next = self.trainer.controls.val();
+        self.aux_out.next = self.trainer.aux_level.val();
+        self.swing.next = self.trainer.swing.val();
+        self.pre_emphasis.next = self.trainer.pre_emphasis.val();
+        self.is_asking.next = self.trainer.is_asking.val();
+        self.failure.next = self.trainer.failure.val();
+        self.vdd_en.next = self.power.vdd_en.val();
+        self.vled_en.next = self.power.vled_en.val();
+        self.bl_pwm.next = self.power.bl_pwm.val();
+        self.clock_good.next = self.power.clock_good.val();
+        self.video_wanted.next = self.power.video_wanted.val();
+        self.fault.next = self.power.fault.val();
+
+        self.status.next = 0.into();
+        self.status.next = self.status.val().replace_bit(0, self.request.val());
+        self.status.next = self.status.val().replace_bit(1, self.clock_good.val());
+        self.status.next = self.status.val().replace_bit(2, self.vdd_en.val());
+        self.status.next = self.status.val().replace_bit(3, self.controls.val().is_up);
+        self.status.next = self.status.val().replace_bit(4, self.bl_en.val());
+        for place in 0..3 {
+            self.status.next =
+                self.status.val().replace_bit(place + 5, self.failure.val().get_bit(place));
+        }
+    }
+}

@@ -1,0 +1,110 @@
+//! The word clock's domain: video, framed and encoded on each lane.
+
+use paneldrive_spec::{EdpStream, Mode, Plan};
+use rust_hdl::prelude::*;
+
+use super::framer::Framer;
+use super::lane::LaneEncoder;
+use super::pixel_bytes::PixelBytes;
+use crate::source::SourceSlot;
+use crate::video::Video;
+use crate::{Content, DesignError};
+
+/// What the trainer asks of the main link. Each level crosses to the word clock by itself.
+#[derive(LogicStruct, Copy, Clone, Debug, Default, PartialEq)]
+pub struct Controls {
+    /// Until then a training pattern is sent.
+    pub is_trained: Bit,
+    /// The second pattern rather than the first.
+    pub is_equalising: Bit,
+    /// While low, video is cut off.
+    pub is_up: Bit,
+    pub is_enhanced: Bit,
+    pub has_alternate_seed: Bit,
+}
+
+/// The lines as the pixel sources see them, in word clocks: a pixel for each lane in every clock, and
+/// then a rest. HS comes just before the pixels, and VS in the first blank line.
+fn in_words(mode: &Mode, stream: &EdpStream) -> Mode {
+    let mut words = *mode;
+    let (line, frame) = (&mut words.horizontal, &mut words.vertical);
+    (line.active, line.front_porch, line.sync, line.back_porch) =
+        (stream.lane_pixels, stream.line_symbols / 2 - stream.lane_pixels - 1, 1, 0);
+    (frame.front_porch, frame.sync, frame.back_porch) = (0, 1, frame.blanking() - 1);
+    (line.sync_positive, frame.sync_positive) = (true, true);
+    words
+}
+
+#[derive(LogicBlock)]
+pub struct MainLink {
+    pub clock: Signal<In, Clock>,
+    /// From another clock domain.
+    pub controls: Signal<In, Controls>,
+    /// From another clock domain. Video starts and ends on whole frames.
+    pub run: Signal<In, Bit>,
+    pub words: Vec<Signal<Out, Bits<20>>>,
+    pub video_running: Signal<Out, Bit>,
+
+    pub(crate) settling: DFF<Controls>,
+    pub(crate) settled: DFF<Controls>,
+    pub(crate) video: Video,
+    pub(crate) framer: Framer,
+    pub(crate) pixels: Vec<PixelBytes>,
+    pub(crate) encoders: Vec<LaneEncoder>,
+}
+
+impl MainLink {
+    pub fn new(
+        plan: &Plan,
+        stream: &EdpStream,
+        content: &dyn Content,
+    ) -> Result<Self, DesignError> {
+        let (mode, lanes) = (plan.mode(), Vec::from_iter(0..stream.link.lanes));
+        let own_pixels = |lane: &u32| (mode.horizontal.active - lane).div_ceil(stream.link.lanes);
+        Ok(Self {
+            clock: Default::default(),
+            controls: Default::default(),
+            run: Default::default(),
+            words: lanes.iter().map(|_| Signal::default()).collect(),
+            video_running: Default::default(),
+            settling: Default::default(),
+            settled: Default::default(),
+            video: Video::new(&in_words(mode, stream), &lanes, |columns| {
+                SourceSlot::of(plan, content, columns)
+            })?,
+            framer: Framer::new(stream),
+            pixels: lanes
+                .iter()
+                .map(|lane| PixelBytes::new(stream.link.colour_bits, own_pixels(lane)))
+                .collect(),
+            encoders: (0..lanes.len()).map(|lane| LaneEncoder::new(stream, mode, lane)).collect(),
+        })
+    }
+}
+
+impl Logic for MainLink {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, settling, settled);
+        clock!(self, clock, video, framer);
+        self.settling.d.next = self.controls.val();
+        self.settled.d.next = self.settling.q.val();
+        self.video.run.next = self.run.val();
+        self.video.clock_good.next = self.controls.val().is_up;
+        self.framer.controls.next = self.settled.q.val();
+        self.framer.framing.next = self.video.framing.val();
+        self.video_running.next = self.video.framing.val().running;
+        for lane in 0..self.words.len() {
+            self.pixels[lane].clock.next = self.clock.val();
+            self.pixels[lane].de.next = self.video.framing.val().de;
+            self.pixels[lane].colour.next = self.video.colours[lane].val();
+            self.pixels[lane].cue.next = self.framer.cue.val();
+            self.encoders[lane].clock.next = self.clock.val();
+            self.encoders[lane].header_address.next = self.framer.header_address.val();
+            self.encoders[lane].cue.next = self.framer.cue.val();
+            self.encoders[lane].key.next = self.framer.key.val();
+            self.encoders[lane].bytes.next = self.pixels[lane].bytes.val();
+            self.words[lane].next = self.encoders[lane].word.val();
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! Random levels on AUX are never a reply, so the eDP control logic is compared while it talks to a
+//! panel whose replies are well formed and random in content.
+
+use std::collections::{BTreeSet, VecDeque};
+use std::num::NonZeroU8;
+
+use super::trace::Trace;
+use crate::fixture::edp_plan;
+use crate::power::TimeBase;
+use crate::{EdpDriver, Pattern, to_verilog};
+
+const CLOCKS_PER_HALF_BIT: usize = 6;
+
+/// Mostly an ACK, with the bytes of a capable panel whose lanes are locked more often than not.
+fn random_reply(rng: &mut fastrand::Rng, may_lock: bool) -> VecDeque<bool> {
+    let (locks, wishes) =
+        ([0, 0x11, 0x77, 0x77, 0x77][rng.usize(..if may_lock { 5 } else { 2 })], rng.u8(..));
+    let mut bytes = vec![[0x10, 0x20, 0x40, 0x80].get(rng.usize(..24)).copied().unwrap_or(0)];
+    bytes.extend([
+        0x12,
+        0x0a,
+        locks | 0x80 & rng.u8(..) | 4,
+        locks,
+        1,
+        0,
+        wishes,
+        wishes,
+        0,
+        0,
+        0,
+        0,
+        0,
+        rng.u8(..),
+        0,
+        0,
+    ]);
+    bytes.truncate([1, 1, 17, 17, 17][rng.usize(..5)]);
+    let bits: String = bytes.iter().map(|byte| format!("{byte:08b}")).collect();
+    let halves = format!(
+        "{}HHHHLLLL{}HHHHLLLL",
+        "LH".repeat(12),
+        bits.replace('0', "LH").replace('1', "HL")
+    );
+    halves.chars().flat_map(|half| [half == 'H'; CLOCKS_PER_HALF_BIT]).collect()
+}
+
+#[test]
+#[ignore = "needs Icarus Verilog"]
+fn edp_driver() {
+    let mut driver = Box::new(EdpDriver::new(&edp_plan("lanes = 1"), &Pattern::Bars).unwrap());
+    // A fast tick, though not so fast that a reply outlasts its time-out.
+    driver.time_base = TimeBase::new(NonZeroU8::new(4).unwrap());
+    let verilog = to_verilog(driver.as_mut()).unwrap();
+    let (mut rng, mut trace) = (fastrand::Rng::with_seed(3), Trace::default());
+    let (mut reply, mut was_sending, mut failures) = (VecDeque::new(), false, BTreeSet::new());
+    let (mut lit_clocks, mut unplugged_clocks, mut has_lost_lock) = (0, 0, false);
+    let mut has_raised_drive = false;
+    for clock in 0..1_000_000 {
+        if std::mem::replace(&mut was_sending, driver.aux_enabled.val()) && !was_sending {
+            reply = random_reply(&mut rng, has_raised_drive);
+        }
+        lit_clocks += u32::from(driver.bl_en.val());
+        unplugged_clocks += u32::from(lit_clocks > 300);
+        has_lost_lock |= driver.fault.val();
+        failures.insert(driver.failure.val().index());
+        has_raised_drive |= driver.pre_emphasis.val().any();
+        driver.aux_in.next = reply.pop_front().unwrap_or(false);
+        driver.power_request.next = clock % 1000 > 0 || driver.vdd_en.val();
+        driver.pll_locked.next = has_lost_lock || lit_clocks < 200;
+        driver.hpd.next = !(1..12_000).contains(&unplugged_clocks);
+        trace.record(driver.as_mut());
+        (driver.oscillator.next, driver.word_clock.next) = (true.into(), (clock % 2 == 0).into());
+        trace.record(driver.as_mut());
+        (driver.oscillator.next, driver.word_clock.next) = (false.into(), false.into());
+        if unplugged_clocks > 20_000 && failures.len() > 1 {
+            break;
+        }
+    }
+    assert_eq!(trace.first_difference(&verilog), None);
+}

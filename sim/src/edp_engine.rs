@@ -1,0 +1,203 @@
+//! The pure-Rust engine for eDP: it clocks the rust-hdl design and stands in for the transmitters.
+
+use std::convert::Infallible;
+use std::time::Duration;
+
+use paneldrive_hdl::{Content, DesignError, EdpDriver, LinkFailure};
+use paneldrive_spec::Plan;
+
+use crate::pins::{FS_PER_MS, FS_PER_US, femtoseconds};
+use crate::power_cycle::{self, Clocked};
+use crate::{EdpPins, Pins, VirtualEdpPanel};
+
+/// Enough for a panel to lock to a pattern.
+const PATTERN_WORDS: u64 = 1200;
+/// Enough for the first idle header after video.
+const CLOSING_WORDS: u64 = 4200;
+
+/// Runs the design from the moment of configuration, with power not yet asked for.
+///
+/// AUX runs on every edge. So does the main link, for the start of each training pattern, the idle
+/// patterns, two frames and the end of video; in between it stands still. The rest gets one clock to each microsecond of its time base.
+pub struct EdpEngine {
+    driver: Box<EdpDriver>,
+    now_fs: u64,
+    oscillator_period_fs: u64,
+    word_fs: u64,
+    next_word_fs: u64,
+    pins: EdpPins,
+    /// Whether the lanes are on, their training pattern, and whether video is running.
+    link_state: (bool, usize, bool),
+    /// What the link has left to run in that state before it may stand still.
+    words_left: u64,
+    frame_words: u64,
+    run_words: u64,
+    power_cycle_fs: u64,
+}
+
+impl EdpEngine {
+    /// An engine for the design that carries out `plan` and shows `content`.
+    ///
+    /// # Errors
+    /// If the panel is not eDP, or the source does not keep to its contract.
+    pub fn new(plan: &Plan, content: &dyn Content) -> Result<Self, DesignError> {
+        let stream = plan.edp().ok_or(DesignError::OtherLink)?;
+        let mut driver = Box::new(EdpDriver::new(plan, content)?);
+        driver.pll_locked.next = true;
+        Ok(Self {
+            driver,
+            now_fs: 0,
+            oscillator_period_fs: FS_PER_US / u64::from(plan.oscillator_mhz().get()),
+            word_fs: (2e3 * FS_PER_MS / stream.link.rate.symbol_rate_hz() as f64).round() as u64,
+            next_word_fs: 0,
+            pins: EdpPins::default(),
+            link_state: (false, 0, false),
+            words_left: 0,
+            frame_words: u64::from(stream.line_symbols / 2 * plan.mode().vertical.period()),
+            run_words: 0,
+            power_cycle_fs: power_cycle::length_fs(plan),
+        })
+    }
+
+    /// Asks for the panel to be on or off.
+    pub fn set_power_request(&mut self, is_on: bool) {
+        self.driver.power_request.next = is_on;
+    }
+
+    /// Says whether the transmitters are locked.
+    pub fn set_locked(&mut self, is_locked: bool) {
+        self.driver.pll_locked.next = is_locked;
+    }
+
+    /// Why the design gave the link up, if it did.
+    pub fn failure(&self) -> Option<LinkFailure> {
+        LinkFailure::from_number(self.driver.failure.val().index() as u8)
+    }
+
+    /// Runs until the pins satisfy `is_done`, and says whether they did within `timeout`.
+    pub fn run_until(
+        &mut self,
+        timeout: Duration,
+        panel: &mut VirtualEdpPanel,
+        is_done: impl Fn(EdpPins) -> bool,
+    ) -> bool {
+        let end_fs = self.now_fs.saturating_add(femtoseconds(timeout));
+        while self.now_fs < end_fs && !is_done(self.pins) {
+            self.next_control_clock(panel);
+        }
+        is_done(self.pins)
+    }
+
+    /// As [`Engine::power_cycle`](crate::Engine::power_cycle).
+    pub fn power_cycle(&mut self, panel: &mut VirtualEdpPanel, progress: impl FnMut(f64)) {
+        let Ok(()) = power_cycle::run(self, self.power_cycle_fs, panel, progress);
+    }
+
+    fn next_control_clock(&mut self, panel: &mut VirtualEdpPanel) {
+        let (before_fs, is_asking) = (self.now_fs, self.driver.is_asking.val());
+        self.now_fs += if is_asking { self.oscillator_period_fs } else { FS_PER_US };
+        while self.next_word_fs < self.now_fs && self.is_link_due() {
+            self.next_word(panel);
+        }
+        if self.next_word_fs < self.now_fs {
+            self.next_word_fs += self.now_fs - before_fs;
+            panel.skip(before_fs, self.now_fs);
+        }
+
+        let driver = &mut self.driver;
+        driver.hpd.next = panel.hpd(self.now_fs);
+        driver.aux_in.next = self.pins.aux.or(panel.aux_level(self.now_fs)) == Some(true);
+        if is_asking {
+            driver.step_oscillator()
+        } else {
+            driver.step_time_base()
+        }
+        self.pins = EdpPins {
+            power: Pins {
+                vdd_en: driver.vdd_en.val(),
+                vled_en: driver.vled_en.val(),
+                bl_pwm: driver.bl_pwm.val(),
+                bl_en: driver.bl_en.val(),
+                ..Pins::default()
+            },
+            aux: driver.aux_enabled.val().then(|| driver.aux_out.val()),
+            are_lanes_on: driver.lanes_enabled.val(),
+            swing: driver.swing.val().index() as u8,
+            pre_emphasis: driver.pre_emphasis.val().index() as u8,
+            touch_reset_n: driver.touch_reset_n.val(),
+            touch_en: driver.touch_en.val(),
+        };
+        panel.observe(self.now_fs, self.pins);
+    }
+
+    fn is_link_due(&mut self) -> bool {
+        let driver = &self.driver;
+        let state @ (are_lanes_on, pattern, is_running) = (
+            self.pins.are_lanes_on,
+            driver.training_pattern.val().index(),
+            driver.video_running.val(),
+        );
+        if std::mem::replace(&mut self.link_state, state) != state {
+            // Video stops just short of a frame's end, which is the worst case for the least delay before that.
+            self.words_left = if is_running {
+                2 * self.frame_words - 8
+            } else if pattern == 0 {
+                CLOSING_WORDS
+            } else {
+                PATTERN_WORDS
+            };
+        }
+        let is_wanted = driver.video_wanted.val();
+        let is_starting = are_lanes_on && pattern == 0 && is_wanted && !is_running;
+        let is_stopping = is_running && !(is_wanted && driver.link_up.val());
+        is_starting || is_stopping || (are_lanes_on && self.words_left > 0)
+    }
+
+    fn next_word(&mut self, panel: &mut VirtualEdpPanel) {
+        self.driver.step_word_clock();
+        self.words_left = self.words_left.saturating_sub(1);
+        self.run_words += 1;
+        if self.pins.are_lanes_on {
+            let lanes = &self.driver.lanes;
+            panel.receive(
+                self.next_word_fs,
+                std::array::from_fn(|lane| {
+                    lanes.get(lane).map_or(0, |word| word.val().index() as u32)
+                }),
+            );
+        }
+        self.next_word_fs += self.word_fs;
+    }
+}
+
+impl EdpPins {
+    /// As the power cycle's stages look at them.
+    pub(crate) fn for_stages(self) -> Pins {
+        let mut pins = self.power;
+        pins.legs.p = self.are_lanes_on.into();
+        pins
+    }
+}
+
+impl Clocked<VirtualEdpPanel> for EdpEngine {
+    type Error = Infallible;
+    const PROGRESS_INTERVAL: Duration = Duration::from_micros(500);
+
+    fn request(&mut self, is_on: bool) {
+        self.set_power_request(is_on);
+    }
+
+    fn advance(
+        &mut self,
+        timeout: Duration,
+        panel: &mut VirtualEdpPanel,
+        is_done: fn(Pins) -> bool,
+    ) -> Result<bool, Infallible> {
+        Ok(self.run_until(timeout, panel, |pins| is_done(pins.for_stages())))
+    }
+
+    fn work_done(&self) -> f64 {
+        0.2 * self.now_fs as f64 / self.power_cycle_fs as f64
+            + 0.75 * self.run_words as f64 / (2 * self.frame_words) as f64
+    }
+}

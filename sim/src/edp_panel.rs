@@ -1,0 +1,276 @@
+//! The virtual eDP panel. It sees ten-bit symbols, AUX levels and the power pins, and uses nothing from the design.
+
+mod attributes;
+mod aux_port;
+mod checks;
+mod decoder;
+mod lanes;
+#[cfg(test)]
+mod outside_data;
+mod quirk;
+mod registers;
+mod stream;
+
+use paneldrive_spec::Panel;
+
+use crate::panel::frames::Expected;
+use crate::panel::timeline::{Span, Timeline, follow};
+use crate::pins::{FS_PER_MS, FS_PER_US};
+use crate::{Pins, Report};
+use aux_port::AuxPort;
+use lanes::Lanes;
+pub use quirk::Quirk;
+use registers::Registers;
+use stream::Stream;
+
+const INTERRUPT_FS: u64 = 750 * FS_PER_US;
+const UNPLUGGED_FS: u64 = 3000 * FS_PER_US;
+/// From the backlight first coming on to a drop-out.
+const DROP_OUT_DELAY_FS: u64 = 1000 * FS_PER_US;
+/// The longest that an embedded panel may stay silent on AUX.
+const SLOW_WAKE_FS: u64 = 20_000 * FS_PER_US;
+
+/// Every level that an eDP panel gets, but for the lanes' symbols.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct EdpPins {
+    /// The supplies and the backlight. Its pairs are not used.
+    pub power: Pins,
+    /// AUX+, while the source drives the pair.
+    pub aux: Option<bool>,
+    /// Whether the lanes are driven at all.
+    pub are_lanes_on: bool,
+    /// The level of their swing, from 0 to 3.
+    pub swing: u8,
+    /// The level of their pre-emphasis.
+    pub pre_emphasis: u8,
+    /// The touch sensor's reset.
+    pub touch_reset_n: bool,
+    /// The touch sensor's enable.
+    pub touch_en: bool,
+}
+
+/// Counts the breaches of one rule, and keeps the first one's words.
+#[derive(Debug, Default)]
+struct Faults {
+    count: u64,
+    first: Option<String>,
+}
+
+impl Faults {
+    fn add(&mut self, words: impl FnOnce() -> String) {
+        self.count += 1;
+        self.first.get_or_insert_with(words);
+    }
+}
+
+/// Answers AUX, trains, rebuilds the picture, and measures every row of the panel's tables. Times are
+/// femtoseconds since the FPGA was configured, and never go back.
+pub struct VirtualEdpPanel {
+    panel: Panel,
+    quirks: Vec<Quirk>,
+    pins: EdpPins,
+    skipped_fs: u64,
+    aux: AuxPort,
+    registers: Registers,
+    lanes: Lanes,
+    stream: Stream,
+    timeline: Timeline,
+    /// While VDD is on: when HPD rises.
+    plugged_fs: Option<u64>,
+    /// The one drop-out: when it comes, and whether it has.
+    drop_out: Option<(u64, bool)>,
+    spans: Spans,
+}
+
+/// What only an eDP panel has.
+#[derive(Default)]
+struct Spans {
+    hpd: Vec<Span>,
+    lanes_on: Vec<Span>,
+    aux_driven: Vec<Span>,
+    training: Vec<Span>,
+    touch_reset_n: Vec<Span>,
+    touch_en: Vec<Span>,
+}
+
+impl VirtualEdpPanel {
+    /// A panel with the lanes and the rate of its description, that differs from a plain one by `quirks`.
+    pub fn new(panel: &Panel, quirks: &[Quirk]) -> Self {
+        Self {
+            panel: panel.clone(),
+            quirks: quirks.to_vec(),
+            pins: EdpPins::default(),
+            skipped_fs: 0,
+            aux: AuxPort::new(quirks),
+            registers: Registers::new(panel, quirks),
+            lanes: Lanes::default(),
+            stream: Stream::new(panel.typical_mode().size_px()),
+            timeline: Timeline::default(),
+            plugged_fs: None,
+            drop_out: None,
+            spans: Spans::default(),
+        }
+    }
+
+    /// As [`VirtualPanel::expect`](crate::VirtualPanel::expect).
+    pub fn expect(&mut self, colour_at: impl Fn(u32, u32, u32) -> [u8; 3] + Send + 'static) {
+        self.stream.frames.expected = Some(Expected::new(&self.panel, colour_at));
+    }
+
+    /// HPD at `time_fs`. This and [`Self::aux_level`] are known 100 us ahead of the last thing seen.
+    pub fn hpd(&self, time_fs: u64) -> bool {
+        let low_fs = if self.has(Quirk::Unplug) {
+            UNPLUGGED_FS
+        } else if self.has(Quirk::QuietDropOut) {
+            0
+        } else {
+            INTERRUPT_FS
+        };
+        let is_pulsing = self
+            .drop_out
+            .is_some_and(|(start_fs, _)| (start_fs..start_fs + low_fs).contains(&time_fs));
+        self.plugged_fs.is_some_and(|plugged_fs| time_fs >= plugged_fs) && !is_pulsing
+    }
+
+    /// AUX+ at `time_fs`, while the panel drives the pair.
+    pub fn aux_level(&self, time_fs: u64) -> Option<bool> {
+        self.aux.level(time_fs)
+    }
+
+    /// The pins have these levels from `time_fs` on.
+    pub fn observe(&mut self, time_fs: u64, pins: EdpPins) {
+        let before = std::mem::replace(&mut self.pins, pins);
+        self.timeline.observe(time_fs, before.power, pins.power);
+        if pins.power.vdd_en != before.power.vdd_en {
+            self.plugged_fs = self
+                .hpd_delay_fs()
+                .filter(|_| pins.power.vdd_en)
+                .map(|delay_fs| time_fs + delay_fs);
+            self.registers.reset();
+        }
+        let drops_out = [Quirk::DropOut, Quirk::QuietDropOut, Quirk::Unplug, Quirk::DropOutForGood];
+        if pins.power.bl_en && drops_out.into_iter().any(|quirk| self.has(quirk)) {
+            self.drop_out.get_or_insert((time_fs + DROP_OUT_DELAY_FS, false));
+        }
+        if let Some((start_fs, false)) = self.drop_out
+            && time_fs >= start_fs
+        {
+            self.drop_out = Some((start_fs, true));
+            self.drop_the_link(time_fs);
+        }
+        if before.are_lanes_on && !pins.are_lanes_on {
+            self.lanes.lose_signal();
+            self.registers.lose_lock();
+            self.stream.stop();
+        }
+        if pins.aux != before.aux
+            && let Some(request) = self.aux.observe(time_fs, pins.aux)
+        {
+            self.answer(time_fs, &request);
+        }
+
+        let (hpd, spans) = (self.hpd(time_fs), &mut self.spans);
+        for (spans, is_on) in [
+            (&mut spans.hpd, hpd),
+            (&mut spans.lanes_on, pins.are_lanes_on),
+            (&mut spans.aux_driven, pins.aux.is_some()),
+            (&mut spans.training, self.registers.is_training()),
+            (&mut spans.touch_reset_n, pins.touch_reset_n),
+            (&mut spans.touch_en, pins.touch_en),
+        ] {
+            set_level(spans, time_fs, is_on);
+        }
+        self.follow_video(time_fs);
+    }
+
+    /// Each lane's two symbols from `time_fs` on, with bit 0 the first on the wire.
+    pub fn receive(&mut self, time_fs: u64, words: [u32; 4]) {
+        // The link stands still during a skip, so it keeps a time of its own.
+        let link_fs = time_fs.saturating_sub(self.skipped_fs);
+        let Some(link) = self.registers.trained_link() else {
+            return self.lanes.train(link_fs, words);
+        };
+        for symbols in self.lanes.decode(words, link.lanes) {
+            self.stream.push(link_fs, symbols, link);
+        }
+        if self.stream.has_news() {
+            self.follow_video(time_fs);
+        }
+    }
+
+    /// As [`PinSink::skip`](crate::PinSink::skip).
+    pub fn skip(&mut self, from_fs: u64, to_fs: u64) {
+        self.skipped_fs += to_fs.saturating_sub(from_fs);
+        self.timeline.skip(from_fs, to_fs);
+    }
+
+    /// Judges all that was seen. A row that was never exercised does not pass.
+    pub fn finish(mut self) -> Report {
+        self.timeline.finish();
+        let Spans { hpd, lanes_on, aux_driven, training, touch_reset_n, touch_en } =
+            &mut self.spans;
+        for spans in [hpd, lanes_on, aux_driven, training, touch_reset_n, touch_en] {
+            spans
+                .iter_mut()
+                .filter(|span| span.is_open)
+                .for_each(|span| span.end_fs = self.timeline.end_fs);
+        }
+        let checks = checks::of(&self);
+        self.timeline.edp_traces = vec![("HPD", self.spans.hpd), ("Lanes", self.spans.lanes_on)];
+        let frames = self.stream.frames;
+        Report::new(self.panel, checks, frames.whole_frames, frames.last_picture, self.timeline)
+    }
+
+    fn has(&self, quirk: Quirk) -> bool {
+        self.quirks.contains(&quirk)
+    }
+
+    /// From VDD's enable, with the slowest ramp.
+    fn hpd_delay_fs(&self) -> Option<u64> {
+        let power = self.panel.power();
+        let share = if self.has(Quirk::SlowWake) { 1.0 } else { 0.25 };
+        let delay_ms = power.vdd_rise.max? + share * power.edp.as_ref()?.vdd_to_hpd.max?;
+        Some((delay_ms * FS_PER_MS) as u64).filter(|_| !self.has(Quirk::NoHotPlug))
+    }
+
+    fn answer(&mut self, time_fs: u64, request: &[u8]) {
+        let silent_fs = if self.has(Quirk::SlowWake) { SLOW_WAKE_FS } else { 0 };
+        let is_awake = self.plugged_fs.is_some_and(|plugged_fs| time_fs >= plugged_fs + silent_fs);
+        if is_awake && !self.has(Quirk::Silent) {
+            let reply = self.registers.answer(time_fs, request, &self.lanes, self.pins);
+            self.aux.reply(time_fs, &reply);
+        }
+        if self.registers.trained_link().is_none() {
+            self.stream.stop();
+        }
+    }
+
+    fn drop_the_link(&mut self, time_fs: u64) {
+        self.timeline.drop_outs_fs.push(time_fs);
+        self.stream.abandon();
+        self.lanes.lose_signal();
+        self.registers.lose_lock();
+        self.registers.is_broken = self.has(Quirk::DropOutForGood);
+        if self.has(Quirk::Unplug) {
+            self.registers.reset();
+        }
+    }
+
+    fn follow_video(&mut self, time_fs: u64) {
+        // The source cannot know of a drop-out at once, so until it puts the light out its video counts.
+        let is_unnoticed = self.pins.power.bl_en
+            && self.timeline.link.last().is_some_and(|span| {
+                span.is_open && self.timeline.was_dropped(Span { end_fs: time_fs, ..*span })
+            });
+        set_level(&mut self.timeline.link, time_fs, self.stream.has_video || is_unnoticed);
+        if self.stream.take_news() && self.stream.has_video {
+            self.timeline.saw_pixel(time_fs);
+        }
+    }
+}
+
+fn set_level(spans: &mut Vec<Span>, time_fs: u64, is_on: bool) {
+    let was_on = spans.last().is_some_and(|span| span.is_open);
+    follow(spans, time_fs, was_on, is_on);
+}

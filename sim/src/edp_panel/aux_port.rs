@@ -1,0 +1,133 @@
+//! The AUX pair at the panel's end: requests read from edges, and replies made of them.
+
+use super::{Faults, Quirk};
+use crate::panel::Spread;
+use crate::pins::FS_PER_US;
+
+const MARK: &str = "HHHHLLLL";
+const REPLY_PREAMBLE_ZEROS: usize = 26;
+
+pub struct AuxPort {
+    pub half_bit_us: Spread,
+    pub preamble_zeros: Spread,
+    pub faults: Faults,
+    pub half_bit_fs: u64,
+    pub reply_delay_fs: u64,
+    /// Of the request under way.
+    edges: Vec<(u64, bool)>,
+    reply_start_fs: u64,
+    reply: String,
+}
+
+impl AuxPort {
+    pub fn new(quirks: &[Quirk]) -> Self {
+        let (half_bit_ns, delay_us) = if quirks.contains(&Quirk::FastAux) {
+            (400, 100)
+        } else if quirks.contains(&Quirk::SlowAux) {
+            (600, 300)
+        } else {
+            (500, 110)
+        };
+        Self {
+            half_bit_us: Spread::default(),
+            preamble_zeros: Spread::default(),
+            faults: Faults::default(),
+            half_bit_fs: half_bit_ns * FS_PER_US / 1000,
+            reply_delay_fs: delay_us * FS_PER_US,
+            edges: Vec::new(),
+            reply_start_fs: 0,
+            reply: String::new(),
+        }
+    }
+
+    pub fn level(&self, time_fs: u64) -> Option<bool> {
+        let half = time_fs.checked_sub(self.reply_start_fs)? / self.half_bit_fs;
+        self.reply.as_bytes().get(half as usize).map(|level| *level == b'H')
+    }
+
+    pub fn reply(&mut self, request_end_fs: u64, bytes: &[u8]) {
+        let bits: String = bytes.iter().map(|byte| format!("{byte:08b}")).collect();
+        self.reply = format!(
+            "{}{MARK}{}{MARK}",
+            "LH".repeat(REPLY_PREAMBLE_ZEROS),
+            bits.replace('0', "LH").replace('1', "HL")
+        );
+        self.reply_start_fs = request_end_fs + self.reply_delay_fs;
+    }
+
+    /// Gives a request once the source lets go of the pair.
+    pub fn observe(&mut self, time_fs: u64, level: Option<bool>) -> Option<Vec<u8>> {
+        if self.edges.is_empty()
+            && time_fs < self.reply_start_fs + self.half_bit_fs * self.reply.len() as u64
+        {
+            self.faults.add(|| "a request began before the last reply had ended".to_owned());
+        }
+        self.edges.push((time_fs, level == Some(true)));
+        if level.is_some() {
+            return None;
+        }
+        let mut halves = String::new();
+        for run in std::mem::take(&mut self.edges).windows(2) {
+            let length_us = (run[1].0 - run[0].0) as f64 / FS_PER_US as f64;
+            let count = (2.0 * length_us).round().clamp(1.0, 100.0);
+            self.half_bit_us.add(length_us / count);
+            halves += &if run[0].1 { "H" } else { "L" }.repeat(count as usize);
+        }
+        let request = self.bytes_of(&halves);
+        if request.is_none() {
+            self.faults.add(|| {
+                format!("a request was not Manchester code between two marks: {halves:.200}")
+            });
+        }
+        request
+    }
+
+    fn bytes_of(&mut self, halves: &str) -> Option<Vec<u8>> {
+        let after_preamble = halves.trim_start_matches("LH");
+        self.preamble_zeros.add((halves.len() - after_preamble.len()) as f64 / 2.0);
+        let payload = after_preamble
+            .strip_prefix(MARK)?
+            .strip_suffix(MARK)
+            .filter(|payload| payload.len() % 16 == 0)?;
+        let byte = |halves: &[u8]| {
+            halves.chunks(2).try_fold(0, |byte: u8, bit| {
+                (bit[0] != bit[1]).then(|| byte << 1 | u8::from(bit[0] == b'H'))
+            })
+        };
+        payload.as_bytes().chunks(16).map(byte).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn receive(port: &mut AuxPort, halves: &str) -> Option<Vec<u8>> {
+        let mut levels: Vec<(u64, Option<bool>)> =
+            (0..).zip(halves.chars().map(|half| Some(half == 'H')).chain([None])).collect();
+        levels.dedup_by_key(|(_, level)| *level);
+        levels
+            .into_iter()
+            .filter_map(|(half, level)| port.observe(half * FS_PER_US / 2, level))
+            .last()
+    }
+
+    #[test]
+    fn a_request_is_read_and_a_bad_or_early_one_is_counted() {
+        let good = format!("{}{MARK}HLLHLHHLLHLHLHLH{MARK}", "LH".repeat(16));
+        let mut port = AuxPort::new(&[]);
+        assert_eq!(
+            (receive(&mut port, &good), port.preamble_zeros, port.faults.count),
+            (Some(vec![0x90]), Spread::of(16.0), 0)
+        );
+        for bad in [
+            good.replace("HLLHLHHL", "HLLHLHHH"),
+            good.replace("HLLHLHHL", "HLLHLH"),
+            good[..good.len() - 1].to_owned(),
+        ] {
+            assert_eq!(receive(&mut port, &bad), None);
+        }
+        port.reply(0, &[0]);
+        assert!(receive(&mut port, &good).is_some() && port.faults.count == 4);
+    }
+}

@@ -1,0 +1,342 @@
+//! The DPCD and the EDID memory: answering requests, and judging how the source trains.
+
+use paneldrive_spec::Panel;
+
+use super::lanes::Lanes;
+use super::stream::LinkSettings;
+use super::{EdpPins, Faults, Quirk};
+use crate::panel::Spread;
+use crate::pins::FS_PER_US;
+
+const ACK: u8 = 0x00;
+const NATIVE_NACK: u8 = 0x10;
+const NATIVE_DEFER: u8 = 0x20;
+const I2C_NACK: u8 = 0x40;
+const I2C_DEFER: u8 = 0x80;
+const EDID_ADDRESS: usize = 0x50;
+const LINK_RATE: usize = 0x100;
+const LANE_COUNT: usize = 0x101;
+const PATTERN: usize = 0x102;
+const LANE_DRIVE: usize = 0x103;
+const CODING: usize = 0x108;
+const EDP_SETTINGS: usize = 0x10a;
+const LANE_STATUS: usize = 0x202;
+const ALIGNED: usize = 0x204;
+const WANTED_DRIVE: usize = 0x206;
+const CLOCK_RECOVERED: u8 = 0b001;
+const FULLY_LOCKED: u8 = 0b111;
+
+pub struct Registers {
+    pub faults: Faults,
+    /// From each lane to the next.
+    pub skew_symbols: Spread,
+    pub most_readings: u32,
+    pub is_broken: bool,
+    quirks: Vec<Quirk>,
+    capabilities: [u8; 16],
+    /// Everything but the capabilities.
+    memory: Vec<u8>,
+    edid: Option<Vec<u8>>,
+    edid_offset: usize,
+    rebuffs: u32,
+    locks: [u8; 4],
+    /// Of the status, since the pattern last changed.
+    readings: u32,
+    pattern_written_fs: u64,
+    trained: Option<LinkSettings>,
+}
+
+impl Registers {
+    pub fn new(panel: &Panel, quirks: &[Quirk]) -> Self {
+        let has = |quirk| quirks.contains(&quirk);
+        let link = panel.link().edp().filter(|_| !has(Quirk::OneSlowLane));
+        let (rate, lanes) =
+            link.map_or((6, 1), |link| (link.rate.symbol_rate_hz() / 27_000_000, link.lanes));
+        let mut capabilities = [0; 16];
+        capabilities[..3].copy_from_slice(&[
+            0x12,
+            rate as u8,
+            lanes as u8 | u8::from(!has(Quirk::PlainFraming)) << 7,
+        ]);
+        (capabilities[6], capabilities[13], capabilities[14]) =
+            (1, u8::from(!has(Quirk::StandardSeed)), u8::from(has(Quirk::SlowTraining)));
+        let mut edid = panel.edid().filter(|_| !has(Quirk::NoEdid)).map(<[u8]>::to_vec);
+        if let Some(edid) = edid.as_mut().filter(|_| has(Quirk::OtherEdid)) {
+            (edid[59], edid[127]) = (edid[59].wrapping_add(1), edid[127].wrapping_sub(1));
+        }
+        Self {
+            faults: Faults::default(),
+            skew_symbols: Spread::default(),
+            most_readings: 0,
+            is_broken: false,
+            quirks: quirks.to_vec(),
+            capabilities,
+            memory: vec![0; 0x1000],
+            edid,
+            // Wherever the last reader left it.
+            edid_offset: 7,
+            rebuffs: 0,
+            locks: [0; 4],
+            readings: 0,
+            pattern_written_fs: 0,
+            trained: None,
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.memory.fill(0);
+        self.lose_lock();
+    }
+
+    pub fn lose_lock(&mut self) {
+        (self.locks, self.trained) = ([0; 4], None);
+    }
+
+    pub fn is_training(&self) -> bool {
+        self.pattern() != 0
+    }
+
+    pub fn trained_link(&self) -> Option<LinkSettings> {
+        self.trained
+    }
+
+    pub fn answer(
+        &mut self,
+        time_fs: u64,
+        request: &[u8],
+        lanes: &Lanes,
+        pins: EdpPins,
+    ) -> Vec<u8> {
+        let (command, address, length, data) = match *request {
+            [first, high, low] => {
+                (first >> 4, usize::from(u16::from_be_bytes([high, low])), 0, &[][..])
+            }
+            [first, high, low, length, ref data @ ..] => (
+                first >> 4,
+                usize::from(u16::from_be_bytes([high, low])),
+                usize::from(length) + 1,
+                data,
+            ),
+            _ => (0xf, 0, 0, request),
+        };
+        let (is_native, is_read) = (command & 8 != 0, command & 1 != 0);
+        let is_known =
+            matches!(command, 0 | 1 | 2 | 4 | 5 | 6) || (matches!(command, 8 | 9) && length > 0);
+        if !is_known
+            || length > 16
+            || address > 0xf00
+            || data.len() != if is_read { 0 } else { length }
+        {
+            self.faults.add(|| format!("the request {} is malformed", hex::encode(request)));
+            return vec![NATIVE_NACK];
+        }
+        let given = if self.has(Quirk::ShortReplies) { length.min(3) } else { length };
+        // Like a real I2C master, it has taken the write by the time that it asks for patience.
+        if let Some(offset) = data.first().filter(|_| !is_native) {
+            self.edid_offset = usize::from(*offset);
+        }
+        if let Some(reply) = self.rebuff(is_native, !data.is_empty()) {
+            return reply;
+        }
+        let bytes: Vec<u8> = match (is_native, is_read, &self.edid) {
+            (true, true, _) => {
+                if address <= LANE_STATUS && LANE_STATUS < address + given {
+                    self.read_lanes(time_fs, lanes, pins);
+                }
+                (address..address + given)
+                    .map(|at| *self.capabilities.get(at).unwrap_or(&self.memory[at]))
+                    .collect()
+            }
+            (true, false, _) => {
+                self.write(time_fs, address, data);
+                Vec::new()
+            }
+            (false, _, Some(edid)) if address == EDID_ADDRESS => {
+                let count = if is_read { given } else { 0 };
+                self.edid_offset += count;
+                edid.iter().cycle().skip(self.edid_offset - count).take(count).copied().collect()
+            }
+            _ => return vec![I2C_NACK],
+        };
+        [&[ACK][..], &bytes].concat()
+    }
+
+    fn has(&self, quirk: Quirk) -> bool {
+        self.quirks.contains(&quirk)
+    }
+
+    fn pattern(&self) -> u8 {
+        self.memory[PATTERN] & 3
+    }
+
+    fn lane_count(&self) -> usize {
+        usize::from(self.memory[LANE_COUNT] & 0x1f).min(4)
+    }
+
+    fn rebuff(&mut self, is_native: bool, has_data: bool) -> Option<Vec<u8>> {
+        self.rebuffs += 1;
+        if self.has(Quirk::DeferForGood) || (self.has(Quirk::Defer) && self.rebuffs <= 7) {
+            return Some(vec![if is_native { NATIVE_DEFER } else { I2C_DEFER }]);
+        }
+        match (self.rebuffs, is_native) {
+            (1, true) if self.has(Quirk::Nack) => return Some(vec![NATIVE_NACK, 0]),
+            (1, false) if self.has(Quirk::ShortReplies) && has_data => return Some(vec![ACK, 0]),
+            _ => self.rebuffs = 0,
+        }
+        None
+    }
+
+    fn write(&mut self, time_fs: u64, address: usize, data: &[u8]) {
+        let (pattern_before, written) = (self.pattern(), address..address + data.len());
+        self.memory[written.clone()].copy_from_slice(data);
+        if written.contains(&LINK_RATE) || written.contains(&LANE_COUNT) {
+            self.lose_lock();
+        }
+        if !written.contains(&PATTERN) && !written.contains(&LANE_DRIVE) {
+            return;
+        }
+        self.pattern_written_fs = time_fs;
+        if self.pattern() != pattern_before {
+            self.readings = 0;
+        }
+        let (lanes, is_enhanced, has_alternate_seed) = (
+            self.lane_count(),
+            self.memory[LANE_COUNT] >= 0x80,
+            self.memory[EDP_SETTINGS] & 1 == 1,
+        );
+        let is_locked = lanes > 0 && self.locks[..lanes].iter().all(|lock| *lock == FULLY_LOCKED);
+        self.trained = (is_locked && !self.is_training()).then_some(LinkSettings {
+            lanes,
+            is_enhanced,
+            has_alternate_seed,
+        });
+        let offered = self.capabilities;
+        for (is_wrong, words) in [
+            (
+                self.memory[LINK_RATE] > offered[1] || lanes > usize::from(offered[2] & 0x1f),
+                "it set more lanes or a higher rate than were offered",
+            ),
+            (is_enhanced != (offered[2] >= 0x80), "its framing is not the one that was offered"),
+            (
+                has_alternate_seed != (offered[13] == 1),
+                "its scrambler seed is not the one that was offered",
+            ),
+            (self.memory[CODING] != 1, "it did not choose 8b/10b"),
+            (
+                self.is_training() != (self.memory[PATTERN] & 0x20 != 0),
+                "scrambling must be off in training and on after it",
+            ),
+        ] {
+            if is_wrong {
+                self.faults.add(|| words.to_owned());
+            }
+        }
+    }
+
+    fn read_lanes(&mut self, time_fs: u64, lanes: &Lanes, pins: EdpPins) {
+        let (needed_swing, needed_pre_emphasis) =
+            if self.has(Quirk::MoreDrive) { (2, 1) } else { (0, 0) };
+        if self.is_training() {
+            self.judge_reading(time_fs, pins);
+        }
+        let set_symbol_fs = 1e15 / (27e6 * f64::from(self.memory[LINK_RATE]));
+        let has_rate = (lanes.symbol_fs as f64 / set_symbol_fs - 1.0).abs() < 0.005;
+        let can_lock = has_rate
+            && pins.swing >= needed_swing
+            && !self.is_broken
+            && !self.has(Quirk::NoClockLock);
+        let can_equalise =
+            pins.pre_emphasis >= needed_pre_emphasis && !self.has(Quirk::NoEqualisation);
+        for lane in 0..self.lane_count() {
+            match self.pattern() {
+                1 => {
+                    self.locks[lane] =
+                        if can_lock && lanes.has_first_pattern(lane) { CLOCK_RECOVERED } else { 0 }
+                }
+                2 if self.locks[lane] != 0 && can_equalise && lanes.has_second_pattern(lane) => {
+                    self.locks[lane] = FULLY_LOCKED;
+                    if lane > 0 {
+                        self.skew_symbols.add(
+                            lanes.skew_symbols(lane) as f64 - lanes.skew_symbols(lane - 1) as f64,
+                        );
+                    }
+                }
+                _ => {}
+            }
+        }
+        // It asks for one step more at a time, and only on its last lane.
+        let wanted_pre_emphasis = if self.pattern() == 2 { needed_pre_emphasis } else { 0 };
+        let mut wishes = [0; 4];
+        wishes[self.lane_count().max(1) - 1] =
+            needed_swing.min(pins.swing + 1) | wanted_pre_emphasis << 2;
+        for pair in 0..2 {
+            self.memory[LANE_STATUS + pair] = self.locks[2 * pair] | self.locks[2 * pair + 1] << 4;
+            self.memory[WANTED_DRIVE + pair] = wishes[2 * pair] | wishes[2 * pair + 1] << 4;
+        }
+        self.memory[ALIGNED] =
+            self.locks[..self.lane_count()].iter().all(|lock| *lock == FULLY_LOCKED).into();
+    }
+
+    fn judge_reading(&mut self, time_fs: u64, pins: EdpPins) {
+        self.readings += 1;
+        self.most_readings = self.most_readings.max(self.readings);
+        let least_us = match (self.capabilities[14], self.pattern()) {
+            (0, 1) => 100,
+            (0, _) => 400,
+            (steps, _) => 4000 * u64::from(steps),
+        };
+        // The wait counts from the end of the reply to the write, and this request took its time too.
+        if time_fs - self.pattern_written_fs < (least_us + 200) * FS_PER_US {
+            self.faults.add(|| {
+                format!("it read the status less than {least_us} us after setting the pattern")
+            });
+        }
+        let real = pins.swing | pins.pre_emphasis << 3;
+        if let Some(told) =
+            self.memory[LANE_DRIVE..][..self.lane_count()].iter().find(|told| **told & 0x1b != real)
+        {
+            self.faults.add(|| format!("it reported the drive {told:#04x} and made {real:#04x}"));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Sets B133HAN04.0's link up and reads its status, with one request changed.
+    fn fault_with(from: &str, to: &str, wait_us: u64) -> Option<String> {
+        let mut registers = Registers::new(&Panel::find("b133han04").unwrap(), &[]);
+        let requests =
+            "800100010a82 8001080001 80010a0001 80010202210000 90020007".replace(from, to);
+        for (index, request) in (0..).zip(requests.split(' ')) {
+            registers.answer(
+                index * wait_us * FS_PER_US,
+                &hex::decode(request).unwrap(),
+                &Lanes::default(),
+                EdpPins::default(),
+            );
+        }
+        registers.faults.first
+    }
+
+    #[test]
+    fn each_mistake_in_training_is_named() {
+        assert_eq!(fault_with("", "", 300), None);
+        assert!(fault_with("", "", 299).unwrap().contains("less than 100 us"));
+        for (from, to, words) in [
+            ("0a82", "1482", "higher rate"),
+            ("0a82", "0a02", "framing"),
+            ("0a0001", "0a0000", "seed"),
+            ("080001", "080000", "8b/10b"),
+            ("210000", "010000", "scrambling"),
+            ("210000", "210001", "reported the drive 0x01 and made 0x00"),
+            ("90020007", "90020010", "malformed"),
+        ] {
+            assert!(
+                fault_with(from, to, 300).is_some_and(|fault| fault.contains(words)),
+                "{words}"
+            );
+        }
+    }
+}

@@ -1,0 +1,220 @@
+//! The main link's symbols, descrambled and cut into headers, attributes and transfer units.
+
+mod lines;
+#[cfg(test)]
+mod tests;
+
+use super::Faults;
+use super::attributes::Attributes;
+use super::decoder::K;
+use crate::panel::Spread;
+use crate::panel::frames::Frames;
+use lines::Lines;
+
+const BS: u16 = K | 0xbc;
+const BE: u16 = K | 0xfb;
+const FS: u16 = K | 0xfe;
+const FE: u16 = K | 0xf7;
+const SS: u16 = K | 0x5c;
+const SE: u16 = K | 0xfd;
+const SR: u16 = K | 0x1c;
+const BF: u16 = K | 0x7c;
+
+/// What the source set in the DPCD.
+#[derive(Clone, Copy)]
+pub struct LinkSettings {
+    pub lanes: usize,
+    pub is_enhanced: bool,
+    pub has_alternate_seed: bool,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Part {
+    /// No scrambler reset has come yet.
+    #[default]
+    Unlocked,
+    /// This many symbols of an enhanced group are still to come.
+    Group(u8, u16),
+    Header,
+    Blanking,
+    Packet,
+    Pixels,
+    Filler,
+}
+
+#[derive(Default)]
+pub struct Measured {
+    pub framing: Faults,
+    pub attributes: Faults,
+    pub header_mvid: Faults,
+    pub line_symbols: Spread,
+    pub pixel_fs: Spread,
+    pub unit_symbols: Spread,
+    pub buffer_bytes: Spread,
+    pub headers_per_reset: Spread,
+    pub idle_symbols: Spread,
+    pub idle_patterns: Spread,
+}
+
+pub struct Stream {
+    pub frames: Frames,
+    pub measured: Measured,
+    pub attributes: Option<Attributes>,
+    pub has_video: bool,
+    part: Part,
+    scrambler: u16,
+    symbols: u64,
+    headers_since_reset: u32,
+    /// Of the header or the packet under way.
+    bytes: [Vec<u8>; 4],
+    lines: Lines,
+    /// Whether a header has ended since it was last asked, and whether a picture line did.
+    news: Option<bool>,
+}
+
+impl Stream {
+    pub fn new((width_px, height_px): (u32, u32)) -> Self {
+        Self {
+            frames: Frames::new(width_px, height_px),
+            measured: Measured::default(),
+            attributes: None,
+            has_video: false,
+            part: Part::Unlocked,
+            scrambler: 0,
+            symbols: 0,
+            headers_since_reset: 0,
+            bytes: Default::default(),
+            lines: Lines::default(),
+            news: None,
+        }
+    }
+
+    pub fn has_news(&self) -> bool {
+        self.news.is_some()
+    }
+
+    /// Whether a line of pixels has ended since the last call.
+    pub fn take_news(&mut self) -> bool {
+        self.news.take() == Some(true)
+    }
+
+    /// The source has stopped, so a picture that is cut off counts against it.
+    pub fn stop(&mut self) {
+        self.end_video();
+        (self.part, self.lines) = (Part::Unlocked, Lines::default());
+    }
+
+    /// The panel has stopped, so it does not.
+    pub fn abandon(&mut self) {
+        self.frames.forget_run();
+        self.stop();
+    }
+
+    fn end_video(&mut self) {
+        self.frames.end_of_video();
+        (self.has_video, self.attributes) = (false, None);
+    }
+
+    pub fn push(&mut self, time_fs: u64, symbols: [u16; 4], link: LinkSettings) {
+        self.symbols += 1;
+        let key = self.next_key();
+        let (symbols, code) = (&symbols[..link.lanes], symbols[0]);
+        if code == SR {
+            self.scrambler = if link.has_alternate_seed { 0xfffe } else { 0xffff };
+        } else if self.part == Part::Unlocked {
+            return;
+        }
+        if symbols.iter().any(|other| (other | code) & K != 0 && *other != code) {
+            self.measured.framing.add(|| "the lanes disagree about a control symbol".to_owned());
+        }
+        if code & K != 0 {
+            return self.control(time_fs, code, link);
+        }
+        let lanes = match self.part {
+            Part::Pixels => &mut self.lines.bytes,
+            Part::Header | Part::Packet => &mut self.bytes,
+            Part::Group(..) => return self.misplaced(code),
+            _ => return,
+        };
+        lanes.iter_mut().zip(symbols).for_each(|(bytes, symbol)| bytes.push(*symbol as u8 ^ key));
+        if self.part == Part::Header && self.bytes[0].len() * link.lanes == 12 {
+            let header = self.bytes.concat();
+            if header.chunks(3).any(|copy| *copy != header[..3]) {
+                self.measured
+                    .framing
+                    .add(|| format!("a header's four copies differ: {}", hex::encode(&header)));
+            }
+            self.end_header(header[0], header[1]);
+            self.part = Part::Blanking;
+        }
+    }
+
+    fn next_key(&mut self) -> u8 {
+        let top = self.scrambler >> 8;
+        self.scrambler = self.scrambler << 8 ^ top ^ top << 3 ^ top << 4 ^ top << 5;
+        (top as u8).reverse_bits()
+    }
+
+    fn control(&mut self, time_fs: u64, code: u16, link: LinkSettings) {
+        self.part = match (self.part, code) {
+            (Part::Group(1, mark), _) if code == mark => Part::Header,
+            (Part::Group(left @ 2.., mark), BF) => Part::Group(left - 1, mark),
+            (Part::Unlocked | Part::Blanking | Part::Pixels, BS | SR) => {
+                self.headers_since_reset += 1;
+                if code == SR {
+                    let headers = std::mem::take(&mut self.headers_since_reset);
+                    if self.part != Part::Unlocked {
+                        self.measured.headers_per_reset.add(headers.into());
+                    }
+                } else if self.headers_since_reset >= 512 {
+                    self.measured
+                        .framing
+                        .add(|| "512 headers came with no scrambler reset".to_owned());
+                }
+                self.bytes.iter_mut().for_each(Vec::clear);
+                self.end_line(time_fs, link.lanes);
+                if link.is_enhanced { Part::Group(3, code) } else { Part::Header }
+            }
+            (Part::Blanking, BE) if self.lines.picture_start.is_none() => {
+                self.lines.picture_start = Some(self.symbols);
+                Part::Pixels
+            }
+            (Part::Pixels, FS) => {
+                self.measure_buffer(link.lanes, 1);
+                Part::Filler
+            }
+            (Part::Pixels | Part::Filler, FE) => {
+                self.end_unit(link.lanes);
+                Part::Pixels
+            }
+            (Part::Blanking, SS) => {
+                self.bytes.iter_mut().for_each(Vec::clear);
+                Part::Packet
+            }
+            (Part::Packet, SS) if self.bytes[0].is_empty() => Part::Packet,
+            (Part::Packet, SE) => {
+                self.take_attributes(link.lanes);
+                Part::Blanking
+            }
+            _ => return self.misplaced(code),
+        };
+    }
+
+    fn misplaced(&mut self, symbol: u16) {
+        self.measured
+            .framing
+            .add(|| format!("the symbol {symbol:#05x} came where it has no meaning"));
+        self.part = Part::Blanking;
+    }
+
+    fn take_attributes(&mut self, lanes: usize) {
+        match Attributes::read(&self.bytes[..lanes]) {
+            Ok(new) if self.attributes.is_none_or(|old| old == new) => self.attributes = Some(new),
+            Ok(_) => {
+                self.measured.attributes.add(|| "the attributes changed during video".to_owned())
+            }
+            Err(cause) => self.measured.attributes.add(|| cause.to_owned()),
+        }
+        self.lines.attributes_in_frame += 1;
+    }
+}

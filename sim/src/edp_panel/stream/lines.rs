@@ -1,0 +1,224 @@
+//! Lines and frames: the stream held against its own attributes, and its pixels given back their timing.
+
+use super::Stream;
+use crate::edp_panel::attributes::Attributes;
+use crate::panel::receiver::Word;
+
+const VERTICAL_BLANKING: u8 = 0x01;
+const NO_VIDEO: u8 = 0x08;
+/// The modelled buffer holds twice this for each lane, and is read from once it is half full.
+const HALF_BUFFER_BYTES: f64 = 32.0;
+
+#[derive(Default)]
+pub struct Lines {
+    pub bytes: [Vec<u8>; 4],
+    /// The count of symbols at this line's BE.
+    pub picture_start: Option<u64>,
+    pub attributes_in_frame: u32,
+    /// The count of symbols, and the time, at this line's BS and at the one before.
+    starts: [Option<(u64, u64)>; 2],
+    /// Divides the place of every FE in this line.
+    unit_symbols: u64,
+    /// The pixels of the line that the header under way ends.
+    ended_pixels: Option<Vec<[u8; 3]>>,
+    /// In the header that began that line.
+    was_blanking: bool,
+    idle_headers: u32,
+    /// Since the last picture began, and how many of them had pixels.
+    frame_lines: Option<[u32; 2]>,
+    had_pixels: bool,
+}
+
+fn common_divisor(a: u64, b: u64) -> u64 {
+    if b == 0 { a } else { common_divisor(b, a % b) }
+}
+
+/// Pixel p is on lane p mod lanes, and each lane is one string of bits.
+fn unpack(lanes: &[Vec<u8>], colour_bits: usize) -> Vec<[u8; 3]> {
+    let level = |bytes: &[u8], start: usize| {
+        let two =
+            u16::from_be_bytes([bytes[start / 8], bytes.get(start / 8 + 1).copied().unwrap_or(0)]);
+        let level = (two << (start % 8) >> (16 - colour_bits) << (8 - colour_bits)) as u8;
+        if colour_bits == 6 { level | level >> 6 } else { level }
+    };
+    let pixel = |x: usize| {
+        [0, 1, 2].map(|colour| {
+            level(&lanes[x % lanes.len()], (3 * (x / lanes.len()) + colour) * colour_bits)
+        })
+    };
+    (0..lanes[0].len() * 8 / (3 * colour_bits) * lanes.len()).map(pixel).collect()
+}
+
+impl Stream {
+    /// `ago` is how many symbols have come since the last one that counts.
+    pub(super) fn measure_buffer(&mut self, lanes: usize, ago: u64) {
+        let Some((start, attributes)) = self.lines.picture_start.zip(self.attributes) else {
+            return;
+        };
+        let bytes_per_symbol = attributes.pixels_per_symbol()
+            * f64::from(3 * attributes.colour_bits)
+            / (8 * lanes) as f64;
+        let taken = bytes_per_symbol * (self.symbols - ago - start) as f64;
+        self.measured
+            .buffer_bytes
+            .add(HALF_BUFFER_BYTES + self.lines.bytes[0].len() as f64 - taken);
+    }
+
+    pub(super) fn end_unit(&mut self, lanes: usize) {
+        self.measure_buffer(lanes, 0);
+        let place = self.symbols - self.lines.picture_start.unwrap_or(0);
+        self.lines.unit_symbols = common_divisor(self.lines.unit_symbols, place);
+    }
+
+    pub(super) fn end_line(&mut self, time_fs: u64, lanes: usize) {
+        self.measure_buffer(lanes, 1);
+        self.lines.starts = [Some((self.symbols, time_fs)), self.lines.starts[0]];
+        // A unit that is all pixels has no FE, so those that were seen may be several units apart.
+        let apart = std::mem::take(&mut self.lines.unit_symbols);
+        if let Some(symbols) =
+            (1..=apart.min(64)).rev().find(|symbols| apart.is_multiple_of(*symbols))
+        {
+            self.measured.unit_symbols.add(symbols as f64);
+        }
+        if self.lines.picture_start.take().is_none() {
+            return;
+        }
+        let bytes = self
+            .lines
+            .bytes
+            .each_mut()
+            .map(|bytes| std::mem::replace(bytes, Vec::with_capacity(bytes.len())));
+        let Some(attributes) = self.attributes else {
+            return self.measured.attributes.add(|| "pixels came before any attributes".to_owned());
+        };
+        let (width_px, pixel_bits) =
+            (attributes.sizes[0] as usize, 3 * attributes.colour_bits as usize);
+        let mut pixels = unpack(&bytes[..lanes], attributes.colour_bits as usize);
+        if bytes[0].len() == (width_px.div_ceil(lanes) * pixel_bits).div_ceil(8) {
+            let spare_bits = 8 * bytes[0].len() % pixel_bits;
+            let has_spare_ones = bytes
+                .iter()
+                .filter_map(|bytes| bytes.last())
+                .any(|last| (last.trailing_zeros() as usize) < spare_bits);
+            if pixels.split_off(width_px).iter().any(|pixel| *pixel != [0; 3]) || has_spare_ones {
+                self.measured
+                    .framing
+                    .add(|| "a line is padded with something other than zeros".to_owned());
+            }
+        } else {
+            self.measured.attributes.add(|| {
+                format!("a line has {} pixels and the attributes say {width_px}", pixels.len())
+            });
+        }
+        self.lines.ended_pixels = Some(pixels);
+    }
+
+    pub(super) fn end_header(&mut self, vb_id: u8, mvid_low: u8) {
+        let pixels = self.lines.ended_pixels.take();
+        self.news = Some(pixels.is_some());
+        let line = match self.lines.starts {
+            [Some(end), Some(start)] => Some((end.0 - start.0, start.1, end.1)),
+            _ => None,
+        };
+        if vb_id & NO_VIDEO != 0 {
+            if let Some((symbols, ..)) = line.filter(|_| self.lines.idle_headers > 0) {
+                self.measured.idle_symbols.add(symbols as f64);
+            }
+            if vb_id != NO_VIDEO | VERTICAL_BLANKING || pixels.is_some() {
+                self.measured.framing.add(|| {
+                    format!("an idle header has VB-ID {vb_id:#04x}, or ends a line of pixels")
+                });
+            }
+            self.end_video();
+            (self.lines.idle_headers, self.lines.frame_lines) = (self.lines.idle_headers + 1, None);
+            return;
+        }
+
+        let was_blanking =
+            std::mem::replace(&mut self.lines.was_blanking, vb_id & VERTICAL_BLANKING != 0);
+        // The flag must rise with the header that ends the last picture line, and may fall one header early.
+        if vb_id > VERTICAL_BLANKING || (self.has_video && pixels.is_none() && !was_blanking) {
+            self.measured
+                .framing
+                .add(|| format!("VB-ID {vb_id:#04x} does not match the lines round it"));
+        }
+        if !std::mem::replace(&mut self.has_video, true) {
+            self.measured.idle_patterns.add(std::mem::take(&mut self.lines.idle_headers).into());
+        } else if let Some((line, attributes)) = line.zip(self.attributes) {
+            if mvid_low != attributes.mvid as u8 {
+                self.measured.header_mvid.add(|| {
+                    format!(
+                        "a header has Mvid {mvid_low:#04x} and the attributes {:#x}",
+                        attributes.mvid
+                    )
+                });
+            }
+            self.count_line(pixels.is_some(), was_blanking, attributes);
+            self.replay_line(line, &pixels.unwrap_or_default(), attributes);
+        }
+    }
+
+    fn count_line(&mut self, has_pixels: bool, was_blanking: bool, attributes: Attributes) {
+        let had_pixels = std::mem::replace(&mut self.lines.had_pixels, has_pixels);
+        if has_pixels && had_pixels && was_blanking {
+            self.measured
+                .framing
+                .add(|| "VB-ID says vertical blanking inside a picture".to_owned());
+        }
+        if has_pixels && !had_pixels {
+            let (counted, copies) = (
+                self.lines.frame_lines.replace([0; 2]),
+                std::mem::take(&mut self.lines.attributes_in_frame),
+            );
+            let stated = [attributes.totals[1], attributes.sizes[1]];
+            if let Some(counted) = counted.filter(|counted| *counted != stated || copies != 1) {
+                self.measured.attributes.add(|| format!("a frame has {counted:?} lines and picture lines, and {copies} sets of attributes that say {stated:?}"));
+            }
+        }
+        if let Some([all, picture]) = &mut self.lines.frame_lines {
+            (*all, *picture) = (*all + 1, *picture + u32::from(has_pixels));
+        }
+    }
+
+    /// As a real receiver does, with a pixel clock made from Mvid and Nvid.
+    fn replay_line(
+        &mut self,
+        (symbols, start_fs, end_fs): (u64, u64, u64),
+        pixels: &[[u8; 3]],
+        attributes: Attributes,
+    ) {
+        let clocks =
+            (symbols as f64 * attributes.pixels_per_symbol()).round().clamp(1.0, 65_535.0) as u64;
+        if clocks != u64::from(attributes.totals[0]) {
+            self.measured.attributes.add(|| {
+                format!(
+                    "by Mvid a line has {clocks} clocks, and the attributes say {}",
+                    attributes.totals[0]
+                )
+            });
+        }
+        self.measured.line_symbols.add(symbols as f64);
+        self.measured.pixel_fs.add((end_fs - start_fs) as f64 / clocks as f64);
+        let blank =
+            std::iter::repeat_n(Word::default(), (clocks as usize).saturating_sub(pixels.len()));
+        // Only a line's first pixel has its time read.
+        for word in blank.chain(pixels.iter().map(|&rgb| Word { rgb, de: true, ..Word::default() }))
+        {
+            self.frames.push(start_fs, word);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_reference_18_bit_pixels_are_unpacked() {
+        let pixels = unpack(&[hex::decode("fc0000fc0000fc1083").unwrap()], 6);
+        assert_eq!(
+            Vec::from_iter(pixels.iter().map(|pixel| pixel.map(|level| level >> 2))),
+            [[63, 0, 0], [0, 63, 0], [0, 0, 63], [1, 2, 3]]
+        );
+    }
+}

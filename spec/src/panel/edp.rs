@@ -1,0 +1,69 @@
+//! A DisplayPort main link.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use crate::Mode;
+
+/// The rest is room for the filler and for the sink's own tolerance.
+pub(crate) const HEAVIEST_LOAD: f64 = 0.99;
+
+/// The bit rate of each lane.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum LinkRate {
+    /// 1.62 Gb/s.
+    Rbr,
+    /// 2.7 Gb/s.
+    #[default]
+    Hbr,
+}
+
+impl LinkRate {
+    /// Its name in files and flags.
+    pub fn name(self) -> &'static str {
+        ["rbr", "hbr"][self as usize]
+    }
+
+    /// Ten-bit symbols a second.
+    pub fn symbol_rate_hz(self) -> u64 {
+        [162_000_000, 270_000_000][self as usize]
+    }
+}
+
+/// Everything that decides how pixels cross an eDP link.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Edp {
+    /// 1, 2 or 4.
+    pub lanes: u32,
+    /// Their rate.
+    pub rate: LinkRate,
+    /// 6 or 8.
+    pub colour_bits: u32,
+    /// The two colour bits that the link lacks are shown by a pattern of neighbouring levels.
+    pub is_dithered: bool,
+}
+
+impl Edp {
+    /// The share of the link's symbols that the pixels of `mode` take.
+    pub fn load(&self, mode: &Mode) -> f64 {
+        let bits_per_s = mode.pixel_clock_hz * u64::from(3 * self.colour_bits);
+        bits_per_s as f64 / (8 * u64::from(self.lanes) * self.rate.symbol_rate_hz()) as f64
+    }
+}
+
+impl fmt::Display for Edp {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let lanes = if self.lanes == 1 { "lane" } else { "lanes" };
+        write!(
+            f,
+            "{} {lanes} at {}, {} bits a colour",
+            self.lanes,
+            self.rate.name().to_uppercase(),
+            self.colour_bits
+        )
+    }
+}

@@ -1,0 +1,129 @@
+//! Fitting a mode's lines into the symbols of an eDP link.
+
+use crate::mode::LONGEST_PERIOD;
+use crate::panel::edp::HEAVIEST_LOAD;
+use crate::units::round;
+use crate::{Edp, Mode};
+
+/// For the longest header, and for the design to have the first pixels ready.
+const LEAD_SYMBOLS: u32 = 25;
+/// The longest header and the main stream attributes, on one lane.
+const SHORTEST_LINE_SYMBOLS: u32 = 64;
+const LEAST_LANE_PIXELS: u32 = 8;
+
+/// What a board's transmitters can do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Transceivers {
+    /// How many there are.
+    pub lanes: u32,
+    /// The highest of DisplayPort's four swing levels that they make. They make all below it too.
+    pub most_swing: u8,
+    /// Likewise, the highest level of pre-emphasis.
+    pub most_pre_emphasis: u8,
+}
+
+impl Transceivers {
+    /// What a plan with no board has.
+    pub(crate) const IDEAL: Self = Self { lanes: 4, most_swing: 3, most_pre_emphasis: 3 };
+
+    /// Transmitters that make only 400 mV, with no pre-emphasis.
+    pub fn with_one_level(lanes: u32) -> Self {
+        Self { lanes, most_swing: 0, most_pre_emphasis: 0 }
+    }
+}
+
+/// A mode on an eDP link. Every line takes the same even number of symbols, which sets the pixel clock.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct EdpStream {
+    /// The link.
+    pub link: Edp,
+    /// The transmitters that drive it.
+    pub transceivers: Transceivers,
+    /// From one line's header to the next.
+    pub line_symbols: u32,
+    /// The pixels of a line on the fullest lane.
+    pub lane_pixels: u32,
+    line_clocks: u32,
+}
+
+impl EdpStream {
+    /// The symbols in each transfer unit.
+    pub const UNIT_SYMBOLS: u32 = 64;
+
+    pub(super) fn new(link: Edp, transceivers: Transceivers, mode: &Mode) -> Self {
+        let words = line_words(link, mode).round().clamp(1.0, 1e6) as u32;
+        let lane_pixels = mode.horizontal.active.div_ceil(link.lanes);
+        Self {
+            link,
+            transceivers,
+            line_symbols: 2 * words,
+            lane_pixels,
+            line_clocks: mode.horizontal.period(),
+        }
+    }
+
+    /// The bytes of a line on each lane.
+    pub fn lane_bytes(&self) -> u32 {
+        (self.lane_pixels * 3 * self.link.colour_bits).div_ceil(8)
+    }
+
+    /// Whether the symbol this far after a line's BE carries pixels, rather than filler.
+    pub fn carries_pixels(&self, symbol: u32) -> bool {
+        let unit = symbol / Self::UNIT_SYMBOLS;
+        symbol % Self::UNIT_SYMBOLS < self.bytes_in_units(unit + 1) - self.bytes_in_units(unit)
+    }
+
+    /// From after a line's BE to its last pixel.
+    pub fn picture_symbols(&self) -> u32 {
+        let whole_units = (0..)
+            .find(|units| self.bytes_in_units(units + 1) >= self.lane_bytes())
+            .expect("a unit holds some bytes");
+        whole_units * Self::UNIT_SYMBOLS + self.lane_bytes() - self.bytes_in_units(whole_units)
+    }
+
+    /// Rounded up, so that the link is never behind the panel.
+    fn bytes_in_units(&self, units: u32) -> u32 {
+        let bits = u64::from(units * Self::UNIT_SYMBOLS)
+            * u64::from(self.line_clocks * 3 * self.link.colour_bits);
+        bits.div_ceil(u64::from(8 * self.link.lanes * self.line_symbols)) as u32
+    }
+}
+
+fn line_words(link: Edp, mode: &Mode) -> f64 {
+    mode.lines_ms(1) / 1e3 * link.rate.symbol_rate_hz() as f64 / 2.0
+}
+
+/// The two pixel clocks nearest to that of `mode`.
+pub(super) fn nearest_clocks_hz(link: Edp, mode: &Mode) -> Vec<u64> {
+    let words = line_words(link, mode);
+    let clock_hz = |whole_words: f64| {
+        (mode.pixel_clock_hz as f64 * words / whole_words.max(1.0)).round() as u64
+    };
+    vec![clock_hz(words.floor()), clock_hz(words.ceil())]
+}
+
+/// Why `link` cannot carry `mode`, if it cannot.
+pub(super) fn check(link: Edp, mode: &Mode) -> Result<(), String> {
+    let (mhz, load) = (round(mode.pixel_clock_mhz()), link.load(mode));
+    let stream = EdpStream::new(link, Transceivers::IDEAL, mode);
+    let (symbols, most_symbols) = (stream.line_symbols, 2 * LONGEST_PERIOD);
+    if load > HEAVIEST_LOAD {
+        Err(format!(
+            "{mhz} MHz needs {:.1} % of {link}, and at most {} % can be used (see --lanes, --link-rate and --colour-bits)",
+            100.0 * load,
+            100.0 * HEAVIEST_LOAD
+        ))
+    } else if load * f64::from(EdpStream::UNIT_SYMBOLS) < 1.0 || symbols > most_symbols {
+        Err(format!(
+            "{mhz} MHz is too slow for {link}: a line has at most {most_symbols} symbols, and a transfer unit at least one byte (see --link-rate and --lanes)"
+        ))
+    } else if stream.lane_pixels < LEAST_LANE_PIXELS {
+        Err(format!("the design needs at least {LEAST_LANE_PIXELS} pixels of a line on each lane"))
+    } else if symbols < SHORTEST_LINE_SYMBOLS.max(LEAD_SYMBOLS + stream.picture_symbols()) {
+        Err(format!("a line of {symbols} symbols leaves no room for its header"))
+    } else {
+        Ok(())
+    }
+}
