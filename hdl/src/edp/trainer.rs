@@ -226,6 +226,7 @@ impl Logic for Trainer {
                 self.successor.next = Stage::ReadCapabilities;
                 self.is_leaving.next = self.is_plugged.val() | self.is_wait_over.val();
                 self.lanes_on.d.next = false;
+                self.reason.d.next = 0.into();
                 if !self.is_plugged.val() {
                     self.new_failure.next = self.no_hot_plug.val();
                 }
@@ -349,9 +350,6 @@ impl Logic for Trainer {
                 self.successor.next = Stage::AwaitPlug;
                 self.is_leaving.next = self.is_wanted.val();
                 self.lanes_on.d.next = false;
-                if self.is_wanted.val() {
-                    self.reason.d.next = 0.into();
-                }
             }
         }
 
