@@ -265,6 +265,13 @@ impl BoardLimits for Board {
         balls.len()
     }
 
+    fn picture_memory_bits(&self) -> u32 {
+        match self.family() {
+            Chip::Ice40 => ice40::PICTURE_MEMORY_BITS,
+            Chip::Ecp5 => ecp5::PICTURE_MEMORY_BITS,
+        }
+    }
+
     fn transceivers(&self) -> Option<Transceivers> {
         self.pins().edp.map(|sites| Transceivers::with_one_level(sites.lanes.len() as u32))
     }

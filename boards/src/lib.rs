@@ -20,6 +20,7 @@ mod clocks;
 mod cu;
 mod ecp5;
 mod evn;
+mod export;
 mod fit;
 mod flash;
 mod flow;
@@ -31,6 +32,7 @@ mod unpack;
 mod wiring;
 
 pub use board::{Board, Design, TopError, UnknownBoard};
+pub use export::{PixelInput, export};
 pub use fit::{BuildError, Built, ClockResult, Crossing, Fit, Resources};
 pub use flash::{FlashError, Flashed, flash};
 pub use folder::{FolderError, OutputFolder, Target};

@@ -24,6 +24,8 @@ pub struct PairSite {
 pub struct PinMap {
     pub clock_ball: String,
     pub button_ball: &'static str,
+    /// From the USB chip, and to it.
+    pub serial_balls: [&'static str; 2],
     pub led_balls: Vec<String>,
     /// In the order of [`Lane::ALL`].
     pub pairs: [Option<PairSite>; 10],

@@ -2,6 +2,7 @@
 
 mod panel;
 mod plan;
+mod source;
 mod values;
 
 use std::num::NonZeroU8;
@@ -15,6 +16,7 @@ use paneldrive_sim::{Mismatch, Quirk};
 
 pub use panel::{PanelArguments, ReadArguments};
 pub use plan::PlanArguments;
+pub use source::{SourceArguments, SourceName};
 use values::{boards, patterns, quirks};
 
 const CYCLES_HELP: &str = "How many times to power the panel up and down";
@@ -62,7 +64,7 @@ pub enum Command {
     },
     /// Simulate a power cycle against the virtual panel
     #[command(
-        after_help = "Examples:\n  paneldrive sim b133ew01\n  paneldrive sim b133xw04 --board alchitry-cu --pattern grid --vcd --out grid\n  paneldrive sim b154ew01 --engine verilator"
+        after_help = "Examples:\n  paneldrive sim b133ew01\n  paneldrive sim b133xw04 --board alchitry-cu --pattern grid --vcd --out grid\n  paneldrive sim b154ew01 --engine verilator\n  paneldrive sim b133ew01 --image photo.jpg\n  paneldrive sim b133ew01 --source terminal"
     )]
     Sim(SimArguments),
     /// Simulate, then make the bitstream and the wiring diagram
@@ -105,6 +107,11 @@ pub enum Command {
         #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
         out: Option<PathBuf>,
     },
+    /// Write the design as a Verilog core for your own project
+    #[command(
+        after_help = "Examples:\n  paneldrive export b133ew01 --out core\n  paneldrive export b133xw04 --board alchitry-cu --input stream"
+    )]
+    Export(ExportArguments),
     /// Draw what the panel shows for each wiring or mapping mistake, with its fix
     #[command(after_help = "Example:\n  paneldrive troubleshoot b133ew01")]
     Troubleshoot {
@@ -161,7 +168,7 @@ pub struct BuildArguments {
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
     pub out: Option<PathBuf>,
     /// Skip the simulation
-    #[arg(long, conflicts_with_all = ["vcd", "engine", "cycles"])]
+    #[arg(long, conflicts_with_all = ["vcd", "engine", "cycles", "text"])]
     pub no_sim: bool,
     /// Put pinned YoWASP builds of missing tools in your cache folder; needs Python and no root
     #[arg(long)]
@@ -174,17 +181,16 @@ pub struct BuildArguments {
 
 #[derive(Args)]
 pub struct SimulationArguments {
-    /// The picture: a name, or a colour like '#ff8000'
-    #[arg(long, value_name = "NAME", default_value = "bars", value_parser = patterns())]
-    pub pattern: Pattern,
     /// Also write pins.vcd, for LVDS: three lines of video round the first pixel
     #[arg(long)]
     pub vcd: bool,
-    /// What runs the design
-    #[arg(long, default_value = "rust")]
-    pub engine: EngineName,
+    /// What runs the design [default: rust, or verilator for --verilog]
+    #[arg(long)]
+    pub engine: Option<EngineName>,
     #[arg(long, value_name = "N", default_value = "1", help = CYCLES_HELP)]
     pub cycles: NonZeroU8,
+    #[command(flatten)]
+    pub source: SourceArguments,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -209,6 +215,9 @@ pub struct VerifyArguments {
     /// Expect this picture [default: the one it was built with, or bars]
     #[arg(long, value_name = "NAME", value_parser = patterns())]
     pub pattern: Option<Pattern>,
+    /// Type this file into a terminal, in place of a sample
+    #[arg(long, value_name = "FILE", conflicts_with = "pattern", value_hint = ValueHint::FilePath)]
+    pub text: Option<PathBuf>,
     /// Where to write the picture and the reports [default: DIR]
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
     pub out: Option<PathBuf>,
@@ -216,4 +225,31 @@ pub struct VerifyArguments {
     pub cycles: NonZeroU8,
     #[command(flatten)]
     pub reading: ReadArguments,
+}
+
+#[derive(Args)]
+pub struct ExportArguments {
+    /// Use this board's clocks, and add its wrapper and constraints
+    #[arg(long, value_parser = boards())]
+    pub board: Option<Board>,
+    /// Where to write the files [default: out/PANEL-core]
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub out: Option<PathBuf>,
+    /// How the core takes its pixels
+    #[arg(long, default_value = "xy")]
+    pub input: InputName,
+    /// The clocks from x and y to the colour [default: 0]
+    #[arg(long, value_name = "CLOCKS")]
+    pub latency: Option<usize>,
+    #[command(flatten)]
+    pub plan: PlanArguments,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum InputName {
+    /// It gives a position, and takes the colour
+    Xy,
+    /// AXI4-Stream video, with a clock of its own
+    #[value(aliases = ["axis", "axi4-stream"])]
+    Stream,
 }

@@ -3,10 +3,12 @@
 pub mod build;
 pub mod completions;
 pub mod doctor;
+pub mod export;
 pub mod flash;
 mod folders;
 pub mod import;
 pub mod list;
+mod real_time;
 mod results;
 pub mod show;
 pub mod sim;

@@ -5,6 +5,7 @@ mod commands;
 mod failure;
 mod output;
 mod progress;
+mod source;
 mod tables;
 
 use std::process::ExitCode;
@@ -34,6 +35,7 @@ fn run(command: Command, output: &mut Output) -> Result<(), Failure> {
         Command::Flash { folder } => commands::flash::run(&folder, output)?,
         Command::Wiring { panel, board, out } => commands::wiring::run(&panel, board, out, output)?,
         Command::Import { panel, out } => commands::import::run(&panel, out.as_deref(), output)?,
+        Command::Export(arguments) => commands::export::run(&arguments, output)?,
         Command::Troubleshoot { plan, out } => commands::troubleshoot::run(&plan, out, output)?,
         Command::Doctor { install_tools } => commands::doctor::run(install_tools, output)?,
         Command::Completions { shell } => commands::completions::run(shell, output),

@@ -1,8 +1,8 @@
 //! What is shown: something that makes a pixel source for each pixel that is sent in one clock.
 
-use paneldrive_spec::Mode;
+use paneldrive_spec::{Mode, Plan};
 
-use crate::PixelSource;
+use crate::{DesignError, PixelSource};
 
 /// The columns that one copy of a source is asked for: `first`, `first + step` and so on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,6 +25,27 @@ impl Columns {
 pub trait Content {
     /// The block that draws `columns` of a picture in `mode`. Every copy has the same latency.
     fn source(&self, mode: &Mode, columns: Columns) -> Box<dyn PixelSource>;
+
+    /// Whether it can be shown under `plan`.
+    ///
+    /// # Errors
+    /// If not.
+    fn check(&self, _plan: &Plan) -> Result<(), DesignError> {
+        Ok(())
+    }
+
+    #[doc(hidden)]
+    fn role(&self) -> Role {
+        Role::Drawn
+    }
+}
+
+/// What a design must add for some kinds of content. Other crates cannot name it.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    Drawn,
+    /// Its colours come in through the design's ports.
+    Outside,
 }
 
 impl<S: PixelSource + 'static, F: Fn() -> S> Content for F {

@@ -3,7 +3,7 @@
 use rust_hdl::prelude::*;
 
 use crate::source::SourceSlot;
-use crate::{PixelPort, PixelSource};
+use crate::{PixelPort, pixel_source};
 
 /// Adds 0, 2, 3 and 1 to the four pixels of each square, in reading order. Once the link has dropped
 /// the lowest two bits, their mean is the source's level.
@@ -33,19 +33,7 @@ impl Dithered {
     }
 }
 
-impl PixelSource for Dithered {
-    fn port(&self) -> &PixelPort {
-        &self.port
-    }
-
-    fn port_mut(&mut self) -> &mut PixelPort {
-        &mut self.port
-    }
-
-    fn latency_clocks(&self) -> usize {
-        self.plain.latency_clocks() + 1
-    }
-}
+pixel_source!(@impl [] Dithered, port, |dithered| dithered.plain.latency_clocks() + 1);
 
 impl Logic for Dithered {
     #[hdl_gen]
@@ -55,6 +43,9 @@ impl Logic for Dithered {
         self.plain.port.x.next = self.port.x.val();
         self.plain.port.y.next = self.port.y.val();
         self.plain.port.frame.next = self.port.frame.val();
+        self.plain.port.typed.next = self.port.typed.val();
+        self.plain.port.has_typed.next = self.port.has_typed.val();
+        self.plain.port.given.next = self.port.given.val();
 
         self.offset.next = 0.into();
         self.offset.next = self.offset.val().replace_bit(0, self.port.y.val().get_bit(0));

@@ -6,8 +6,9 @@ use rust_hdl::prelude::*;
 use crate::Content;
 use crate::lvds::{Legs, Packer, Serializer};
 use crate::power::{PowerControl, TimeBase};
+use crate::serial::receiver::SerialReceiver;
 use crate::source::SourceSlot;
-use crate::video::Video;
+use crate::video::{Colour, Position, Video, outside_ports};
 
 /// Why a design cannot be made from a pixel source.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -35,6 +36,9 @@ pub enum DesignError {
     /// The copies of a source declare different latencies.
     #[error("the copies of the pixel source have different latencies; give them all the same")]
     UnequalLatencies,
+    /// The content does not suit the plan.
+    #[error("{0}")]
+    Unsuitable(String),
     /// rust-hdl's own checks found a fault.
     #[error("the design is miswired; drive every signal, and break loops with a DFF: {0}")]
     Miswired(String),
@@ -55,6 +59,11 @@ pub struct PanelDriver {
     pub pixel_clock: Signal<In, Clock>,
     /// High to have the panel on. In the oscillator's domain; it may change at any moment.
     pub power_request: Signal<In, Bit>,
+    /// The serial port's line into the design, at 1 Mbaud and at any time. Its bytes go to the pixel source.
+    pub serial_in: Signal<In, Bit>,
+    /// These two are empty unless the content is [`Outside`](crate::Outside).
+    pub(crate) asked: Vec<Signal<Out, Position>>,
+    pub(crate) given: Vec<Signal<In, Colour>>,
 
     /// For the DDR pads.
     pub legs: Signal<Out, Legs>,
@@ -86,6 +95,7 @@ pub struct PanelDriver {
     pub status: Signal<Out, Bits<8>>,
 
     pub(crate) time_base: TimeBase,
+    pub(crate) receiver: SerialReceiver,
     pub(crate) power: PowerControl,
     pub(crate) video: Video,
     pub(crate) packer: Packer,
@@ -102,7 +112,13 @@ impl PanelDriver {
         let mut first_columns: Vec<u32> = (0..lvds.links()).collect();
         first_columns.rotate_left(lvds.are_links_swapped.into());
         let source = |columns| SourceSlot::of(plan, content, columns);
+        let (asked, given) =
+            outside_ports(content.role(), plan.panel().pixels_per_clock() as usize);
         Ok(Self {
+            asked,
+            given,
+            serial_in: Default::default(),
+            receiver: SerialReceiver::new(plan.oscillator_mhz()),
             oscillator: Signal::default(),
             bit_clock: Signal::default(),
             pll_locked: Signal::default(),
@@ -123,7 +139,7 @@ impl PanelDriver {
             status: Signal::default(),
             time_base: TimeBase::new(plan.oscillator_mhz()),
             power: PowerControl::new(plan),
-            video: Video::new(&plan.link_mode(), &first_columns, source)?,
+            video: Video::new(&plan.link_mode(), &first_columns, content.role(), source)?,
             packer: Packer::new(&lvds),
             serializer: Serializer::new(&lvds),
         })
@@ -133,7 +149,7 @@ impl PanelDriver {
 impl Logic for PanelDriver {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, oscillator, time_base, power);
+        clock!(self, oscillator, time_base, receiver, power);
         self.power.tick.next = self.time_base.tick.val();
         self.power.request.next = self.power_request.val();
         self.power.pll_locked.next = self.pll_locked.val();
@@ -142,6 +158,14 @@ impl Logic for PanelDriver {
         clock!(self, pixel_clock, video);
         self.video.run.next = self.power.video_wanted.val();
         self.video.clock_good.next = self.power.clock_good.val();
+        self.receiver.line.next = self.serial_in.val();
+        self.video.typed.next = self.receiver.typed.val();
+        for port in 0..self.asked.len() {
+            self.asked[port].next = self.video.asked[port].val();
+        }
+        for copy in 0..self.given.len() {
+            self.video.given[copy].next = self.given[copy].val();
+        }
         self.packer.framing.next = self.video.framing.val();
         for link in 0..self.packer.colours.len() {
             self.packer.colours[link].next = self.video.colours[link].val();

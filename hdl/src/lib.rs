@@ -15,19 +15,25 @@
 
 mod button;
 mod content;
+mod delay;
 mod dither;
 mod driver;
 mod edp;
 #[cfg(test)]
 mod fixture;
 mod lvds;
+mod outside;
 mod patterns;
+mod picture;
 mod power;
 #[cfg(test)]
 mod same_in_verilog;
+mod serial;
 mod source;
 mod start_up;
 mod stepping;
+mod stream;
+mod terminal;
 mod verilog;
 mod video;
 
@@ -36,7 +42,11 @@ pub use content::{Columns, Content};
 pub use driver::{DesignError, PanelDriver};
 pub use edp::{EdpDriver, LinkFailure};
 pub use lvds::Legs;
+pub use outside::{Outside, VerilogContent};
 pub use patterns::{Pattern, UnknownPattern};
+pub use picture::IndexedPicture;
 pub use source::{PixelPort, PixelSource};
 pub use start_up::{GearboxStart, SerdesStart};
+pub use stream::{STREAM_LATENCY_CLOCKS, stream_input_verilog};
+pub use terminal::{Terminal, TextColours};
 pub use verilog::to_verilog;

@@ -7,7 +7,7 @@ mod grid;
 mod moving;
 mod ramps;
 mod solid;
-mod sweep;
+pub mod sweep;
 
 use std::fmt;
 use std::str::FromStr;
@@ -110,29 +110,6 @@ impl FromStr for Pattern {
         Ok(Self::Solid([red, green, blue]))
     }
 }
-
-/// Makes a block a [`PixelSource`]: by default, one with a `port` field that answers in the same clock.
-macro_rules! pixel_source {
-    ($block:ty) => {
-        pixel_source!($block, port, 0);
-    };
-    ($block:ty, $port:ident, $latency_clocks:literal) => {
-        impl $crate::PixelSource for $block {
-            fn port(&self) -> &$crate::PixelPort {
-                &self.$port
-            }
-
-            fn port_mut(&mut self) -> &mut $crate::PixelPort {
-                &mut self.$port
-            }
-
-            fn latency_clocks(&self) -> usize {
-                $latency_clocks
-            }
-        }
-    };
-}
-pub(crate) use pixel_source;
 
 #[cfg(test)]
 mod tests {

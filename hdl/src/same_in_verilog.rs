@@ -9,6 +9,7 @@ use std::num::NonZeroU8;
 
 use rust_hdl::prelude::*;
 
+use crate::content::Role;
 use crate::edp::aux_transmitter::AuxTransmitter;
 use crate::edp::{framer::Framer, hot_plug::HotPlug, lane::LaneEncoder, main_link::MainLink};
 use crate::edp::{pixel_bytes::PixelBytes, requests::Requests, scrambler::Scrambler};
@@ -16,11 +17,14 @@ use crate::fixture::{brief_plan as plan, edp_plan, linked_plan, lvds};
 use crate::lvds::{Packer, Serializer};
 use crate::power::{PowerControl, TimeBase, clock_guard::ClockGuard, on_delay::OnDelay};
 use crate::power::{pwm::BacklightPwm, sequencer::Sequencer, step::StepTable};
+use crate::serial::receiver::SerialReceiver;
 use crate::source::SourceSlot;
+use crate::stream::StreamInput;
 use crate::video::{Video, timing::TimingGenerator};
 use crate::{
     Columns, Content, GearboxStart, PanelDriver, Pattern, SerdesStart, ToggleButton, to_verilog,
 };
+use crate::{IndexedPicture, Terminal, TextColours};
 use stimulus::exercise;
 
 const PLAIN: &str = "mapping = 'jeida-18'";
@@ -49,23 +53,23 @@ same_in_verilog! {
     power: PowerControl::new(&plan()), 100_000, [clock], [tick, request, pll_locked, video_running];
     button: ToggleButton::default(), 200_000, [clock], [tick, pressed];
     timing: TimingGenerator::new(plan().mode()), 10_000, [clock], [run, clock_good];
-    video: moving_video(&[0]), 30_000, [clock], [run, clock_good];
-    two_pixel_video: moving_video(&[1, 0]), 30_000, [clock], [run, clock_good];
+    video: moving_video(&[0]), 30_000, [clock], [run, clock_good, typed];
+    two_pixel_video: moving_video(&[1, 0]), 30_000, [clock], [run, clock_good, typed];
     jeida_18_packer: Packer::new(&lvds(PLAIN)), 5_000, [], [framing, colours];
     jeida_24_packer: Packer::new(&lvds("mapping = 'jeida-24'")), 5_000, [], [framing, colours];
     dual_vesa_packer: Packer::new(&lvds(DUAL_VESA)), 5_000, [], [framing, colours];
     serializer: Serializer::new(&lvds(DUAL_VESA)), 10_000, [clock], [slots, link_on];
-    dither: source(Pattern::GreyRamp).dithered().dithered(), 5_000, [port.clock], [port.active, port.x, port.y, port.frame];
-    diagnose: source(Pattern::Diagnose), 5_000, [port.clock], [port.active, port.x, port.y, port.frame];
-    bars: source(Pattern::Bars), 5_000, [port.clock], [port.active, port.x, port.y, port.frame];
-    grey_ramp: source(Pattern::GreyRamp), 5_000, [port.clock], [port.active, port.x, port.y, port.frame];
-    rgb_ramp: source(Pattern::RgbRamp), 5_000, [port.clock], [port.active, port.x, port.y, port.frame];
-    checkerboard: source(Pattern::Checkerboard), 5_000, [port.clock], [port.active, port.x, port.y, port.frame];
-    grid: source(Pattern::Grid), 5_000, [port.clock], [port.active, port.x, port.y, port.frame];
-    moving: source(Pattern::Moving), 5_000, [port.clock], [port.active, port.x, port.y, port.frame];
-    solid: source(Pattern::Solid([1, 2, 3])), 5_000, [port.clock], [port.active, port.x, port.y, port.frame];
-    driver: fast_ticking_driver(PLAIN), 60_000, [oscillator, bit_clock, pixel_clock], [pll_locked, power_request];
-    dual_driver: fast_ticking_driver(DUAL_VESA), 60_000, [oscillator, bit_clock, pixel_clock], [pll_locked, power_request];
+    dither: source(Pattern::GreyRamp).dithered().dithered(), 5_000, [port.clock], [port];
+    diagnose: source(Pattern::Diagnose), 5_000, [port.clock], [port];
+    bars: source(Pattern::Bars), 5_000, [port.clock], [port];
+    grey_ramp: source(Pattern::GreyRamp), 5_000, [port.clock], [port];
+    rgb_ramp: source(Pattern::RgbRamp), 5_000, [port.clock], [port];
+    checkerboard: source(Pattern::Checkerboard), 5_000, [port.clock], [port];
+    grid: source(Pattern::Grid), 5_000, [port.clock], [port];
+    moving: source(Pattern::Moving), 5_000, [port.clock], [port];
+    solid: source(Pattern::Solid([1, 2, 3])), 5_000, [port.clock], [port];
+    driver: fast_ticking_driver(PLAIN), 60_000, [oscillator, bit_clock, pixel_clock], [pll_locked, power_request, serial_in];
+    dual_driver: fast_ticking_driver(DUAL_VESA), 60_000, [oscillator, bit_clock, pixel_clock], [pll_locked, power_request, serial_in];
     gearbox_start: GearboxStart::default(), 20_000, [clock], [pll_locked];
     serdes_start: SerdesStart::default(), 300_000, [clock], [reference_locked, transmit_locked];
     on_delay: OnDelay::new(37), 10_000, [clock], [tick, level];
@@ -77,8 +81,23 @@ same_in_verilog! {
     eight_bit_bytes: PixelBytes::new(8, 9), 20_000, [clock], [de, colour, cue];
     framer: Framer::new(edp_plan("lanes = 2").edp().unwrap()), 20_000, [clock], [controls, framing];
     lane: last_lane(), 20_000, [clock], [header_address, cue, bytes, key];
-    one_lane_link: main_link("lanes = 1, colour_bits = 8"), 20_000, [clock], [controls, run];
-    four_lane_link: main_link("lanes = 4, rate = 'rbr'"), 20_000, [clock], [controls, run];
+    one_lane_link: main_link("lanes = 1, colour_bits = 8"), 20_000, [clock], [controls, run, typed];
+    four_lane_link: main_link("lanes = 4, rate = 'rbr'"), 20_000, [clock], [controls, run, typed];
+    serial_receiver: SerialReceiver::new(NonZeroU8::new(6).unwrap()), 20_000, [clock], [line];
+    terminal: small_terminal(), 30_000, [port.clock], [port];
+    picture: small_picture(), 20_000, [port.clock], [port];
+    stream: StreamInput::<48, 50>::new((3, 2)), 60_000, [stream_clock, clock], [tdata, tuser, tlast, tvalid, asked];
+}
+
+fn small_terminal() -> SourceSlot {
+    let terminal = Terminal { columns: 21, rows: 9, scale: 2, colours: TextColours::Both };
+    SourceSlot::new(terminal.source(plan().mode(), Columns::ALL)).unwrap()
+}
+
+fn small_picture() -> SourceSlot {
+    let picture =
+        IndexedPicture::new(2, 2, vec![[1, 2, 3], [40, 50, 60], [255; 3]], vec![2, 1]).unwrap();
+    SourceSlot::new(picture.source(plan().mode(), Columns::ALL)).unwrap()
 }
 
 fn last_lane() -> LaneEncoder {
@@ -96,7 +115,7 @@ fn source(pattern: Pattern) -> SourceSlot {
 }
 
 fn moving_video(first_columns: &[u32]) -> Video {
-    Video::new(plan().mode(), first_columns, |_| Ok(source(Pattern::Moving))).unwrap()
+    Video::new(plan().mode(), first_columns, Role::Drawn, |_| Ok(source(Pattern::Moving))).unwrap()
 }
 
 /// With a tick on every other clock, or no wait would end.

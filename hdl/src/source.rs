@@ -6,11 +6,13 @@ use paneldrive_spec::Plan;
 use rust_hdl::prelude::*;
 
 use crate::dither::Dithered;
+use crate::video::Colour;
 use crate::{Columns, Content, DesignError};
 
 const LONGEST_LATENCY_CLOCKS: usize = 32;
 
-/// The signals of a [`PixelSource`], as the source sees them.
+/// The signals of a [`PixelSource`], as the source sees them. A source that holds another passes them
+/// all on with `PixelPort::link`.
 #[derive(LogicInterface, Default)]
 #[non_exhaustive]
 pub struct PixelPort {
@@ -25,6 +27,12 @@ pub struct PixelPort {
     pub y: Signal<In, Bits<12>>,
     /// Frames since video started, wrapping. It changes only between pictures.
     pub frame: Signal<In, Bits<16>>,
+    /// A byte from the board's serial port, while `has_typed`.
+    pub typed: Signal<In, Bits<8>>,
+    /// High for one clock with each such byte.
+    pub has_typed: Signal<In, Bit>,
+    /// A colour that comes from outside the source.
+    pub(crate) given: Signal<In, Colour>,
     /// The pixel's red. An 18-bit panel shows the top six bits of each colour.
     pub red: Signal<Out, Bits<8>>,
     /// The pixel's green.
@@ -36,7 +44,7 @@ pub struct PixelPort {
 /// A rust-hdl block that gives a colour for each position.
 ///
 /// ```
-/// use paneldrive_hdl::{PixelPort, PixelSource};
+/// use paneldrive_hdl::{PixelPort, pixel_source};
 /// use rust_hdl::prelude::*;
 ///
 /// #[derive(LogicBlock, Default)]
@@ -53,11 +61,7 @@ pub struct PixelPort {
 ///     }
 /// }
 ///
-/// impl PixelSource for Gradient {
-///     fn port(&self) -> &PixelPort { &self.port }
-///     fn port_mut(&mut self) -> &mut PixelPort { &mut self.port }
-///     fn latency_clocks(&self) -> usize { 0 }
-/// }
+/// pixel_source!(Gradient, latency_clocks: 0);
 /// ```
 pub trait PixelSource: Block + Send {
     /// The block's port. It must be a field named `port`, because that name reaches the Verilog.
@@ -68,6 +72,31 @@ pub trait PixelSource: Block + Send {
 
     /// The registers between a position and its colour, from 0 to 32.
     fn latency_clocks(&self) -> usize;
+}
+
+/// Makes a block whose [`PixelPort`] is the field `port` a [`PixelSource`], with this many registers
+/// between a position and its colour.
+#[macro_export]
+macro_rules! pixel_source {
+    ($block:ty, latency_clocks: $latency_clocks:expr) => {
+        $crate::pixel_source!(@impl [] $block, port, |_| $latency_clocks);
+    };
+    (@impl [$($generics:tt)*] $block:ty, $port:ident, $latency_clocks:expr) => {
+        impl<$($generics)*> $crate::PixelSource for $block {
+            fn port(&self) -> &$crate::PixelPort {
+                &self.$port
+            }
+
+            fn port_mut(&mut self) -> &mut $crate::PixelPort {
+                &mut self.$port
+            }
+
+            fn latency_clocks(&self) -> usize {
+                let of: fn(&Self) -> usize = $latency_clocks;
+                of(self)
+            }
+        }
+    };
 }
 
 /// Holds any source so that `hdl_gen` code can write `self.source.port.x`. The macro turns that
@@ -97,6 +126,7 @@ impl SourceSlot {
 
     /// One copy of `content`, dithered if the panel's link is.
     pub fn of(plan: &Plan, content: &dyn Content, columns: Columns) -> Result<Self, DesignError> {
+        content.check(plan)?;
         let source = Self::new(content.source(plan.mode(), columns))?;
         Ok(if plan.panel().link().is_dithered() { source.dithered() } else { source })
     }
@@ -170,7 +200,6 @@ impl Probe for PortFinder {
 mod tests {
     use super::*;
     use crate::fixture::brief_plan;
-    use crate::patterns::pixel_source;
     use crate::{PanelDriver, Pattern, to_verilog};
 
     /// It holds a block whose own port is rightly named, which must not count.
@@ -184,7 +213,7 @@ mod tests {
         fn update(&mut self) {}
     }
 
-    pixel_source!(Misnamed, pixels, 0);
+    pixel_source!(@impl [] Misnamed, pixels, |_| 0);
 
     /// Its port comes after a block of its own.
     #[derive(LogicBlock, Default)]
@@ -197,7 +226,7 @@ mod tests {
         fn update(&mut self) {}
     }
 
-    pixel_source!(Slow, port, 3);
+    pixel_source!(Slow, latency_clocks: 3);
 
     #[test]
     fn a_port_is_found_after_other_blocks_and_the_latency_is_kept() {

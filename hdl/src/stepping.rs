@@ -1,9 +1,12 @@
 //! Clocking one domain at a time. rust-hdl evaluates every block on every edge of any clock; these
 //! steps evaluate only the blocks that the edge reaches, joined by the design's own wiring.
 
+use paneldrive_spec::Plan;
 use rust_hdl::prelude::*;
 
 use crate::edp::main_link::MainLink;
+use crate::serial::{clocks_per_byte, receiver::SerialReceiver};
+use crate::video::Video;
 use crate::{EdpDriver, PanelDriver};
 
 /// Far more than the depth of any block's hierarchy, which is what settling takes.
@@ -24,6 +27,21 @@ fn settle(block: &mut impl Block) {
     );
 }
 
+/// Gives the receiver each byte's levels, and then the pixel sources as many clocks as a byte takes.
+fn type_into(receiver: &mut SerialReceiver, video: &mut Video, plan: &Plan, text: &[u8]) {
+    let mut hold = |is_high| {
+        receiver.line.next = is_high;
+        (0..plan.oscillator_mhz().get()).for_each(|_| cycle(receiver, |block| &mut block.clock));
+        receiver.typed.val()
+    };
+    hold(true);
+    for byte in text {
+        (0..9).for_each(|bit| _ = hold(u16::from(*byte) << 1 >> bit & 1 == 1));
+        video.typed.next = hold(true);
+        (0..clocks_per_byte(plan)).for_each(|_| cycle(video, |block| &mut block.clock));
+    }
+}
+
 /// These are for simulation. Leave the clock inputs alone while using them.
 impl PanelDriver {
     /// One period of the oscillator.
@@ -41,6 +59,11 @@ impl PanelDriver {
         self.power.tick.next = true;
         cycle(&mut self.power, |block| &mut block.clock);
         self.update();
+    }
+
+    /// Sends `text` to the serial port at full speed, while all else stands still. Video must be off.
+    pub fn step_typing(&mut self, plan: &Plan, text: &[u8]) {
+        type_into(&mut self.receiver, &mut self.video, plan, text);
     }
 
     /// One period of the bit clock, and the pixel clock's edge if that brings one.
@@ -80,6 +103,11 @@ impl EdpDriver {
         self.update();
     }
 
+    /// As [`PanelDriver::step_typing`].
+    pub fn step_typing(&mut self, plan: &Plan, text: &[u8]) {
+        type_into(&mut self.receiver, &mut self.main_link.video, plan, text);
+    }
+
     /// One period of the word clock.
     pub fn step_word_clock(&mut self) {
         self.main_link.step();
@@ -101,6 +129,7 @@ impl MainLink {
     fn step(&mut self) {
         self.controls.update_all();
         self.run.update_all();
+        self.typed.update_all();
         self.update();
         cycle(&mut self.settling, |block| &mut block.clock);
         cycle(&mut self.settled, |block| &mut block.clock);

@@ -5,6 +5,8 @@ pub mod timing;
 use paneldrive_spec::Mode;
 use rust_hdl::prelude::*;
 
+use crate::content::Role;
+use crate::serial::receiver::Typed;
 use crate::source::SourceSlot;
 use crate::{Columns, DesignError};
 use timing::TimingGenerator;
@@ -25,6 +27,26 @@ pub struct Colour {
     pub blue: Bits<8>,
 }
 
+/// What the sources are asked for, with the leftmost of their columns.
+#[derive(LogicStruct, Copy, Clone, Debug, Default, PartialEq)]
+pub struct Position {
+    pub x: Bits<12>,
+    pub y: Bits<12>,
+    pub frame: Bits<16>,
+    pub active: Bit,
+}
+
+type OutsidePorts = (Vec<Signal<Out, Position>>, Vec<Signal<In, Colour>>);
+
+/// The ports through which `Outside` content is asked for its colours: none for any other.
+pub fn outside_ports(role: Role, copies: usize) -> OutsidePorts {
+    let count = usize::from(role == Role::Outside);
+    (
+        (0..count).map(|_| Signal::default()).collect(),
+        (0..count * copies).map(|_| Signal::default()).collect(),
+    )
+}
+
 /// Gives one pixel a clock from each source. Every output comes straight from a register.
 #[derive(LogicBlock)]
 pub struct Video {
@@ -33,12 +55,20 @@ pub struct Video {
     pub run: Signal<In, Bit>,
     /// From another clock domain. While low, video is cut off at once.
     pub clock_good: Signal<In, Bit>,
+    /// From another clock domain.
+    pub typed: Signal<In, Typed>,
+    pub asked: Vec<Signal<Out, Position>>,
+    pub given: Vec<Signal<In, Colour>>,
     pub framing: Signal<Out, Framing>,
     /// Black outside the picture.
     pub colours: Vec<Signal<Out, Colour>>,
 
     run_sync: BitSynchronizer,
     clock_good_sync: BitSynchronizer,
+    turn_sync: BitSynchronizer,
+    last_turn: DFF<Bit>,
+    typed_value: DFF<Bits<8>>,
+    position: Signal<Local, Position>,
     timing: TimingGenerator,
     pub(crate) sources: Vec<SourceSlot>,
     first_columns: Vec<Constant<Bits<12>>>,
@@ -61,6 +91,7 @@ impl Video {
     pub fn new(
         mode: &Mode,
         first_columns: &[u32],
+        role: Role,
         source: impl Fn(Columns) -> Result<SourceSlot, DesignError>,
     ) -> Result<Self, DesignError> {
         let step = first_columns.len() as u32;
@@ -72,7 +103,15 @@ impl Video {
         if sources.iter().any(|source| source.latency_clocks() != latency_clocks) {
             return Err(DesignError::UnequalLatencies);
         }
+        let (asked, given) = outside_ports(role, sources.len());
         Ok(Self {
+            asked,
+            given,
+            typed: Default::default(),
+            turn_sync: Default::default(),
+            last_turn: Default::default(),
+            typed_value: Default::default(),
+            position: Default::default(),
             clock: Signal::default(),
             run: Signal::default(),
             clock_good: Signal::default(),
@@ -100,12 +139,16 @@ impl Video {
 impl Logic for Video {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, frame);
-        clock!(self, clock, run_sync, clock_good_sync, timing);
+        dff_setup!(self, clock, frame, last_turn, typed_value);
+        clock!(self, clock, run_sync, clock_good_sync, turn_sync, timing);
         self.run_sync.sig_in.next = self.run.val();
         self.clock_good_sync.sig_in.next = self.clock_good.val();
         self.timing.run.next = self.run_sync.sig_out.val();
         self.timing.clock_good.next = self.clock_good_sync.sig_out.val();
+
+        self.typed_value.d.next = self.typed.val().value;
+        self.turn_sync.sig_in.next = self.typed.val().turn;
+        self.last_turn.d.next = self.turn_sync.sig_out.val();
 
         if !self.timing.running.val() {
             self.frame.d.next = 0.into();
@@ -129,7 +172,17 @@ impl Logic for Video {
         for _doubling in 0..self._column_doublings {
             self.leftmost_column.next = self.leftmost_column.val() << 1;
         }
+        self.position.next.x = self.leftmost_column.val();
+        self.position.next.y = self.timing.y.val();
+        self.position.next.frame = self.frame.q.val();
+        self.position.next.active = self.timing.de.val();
+        for port in 0..self.asked.len() {
+            self.asked[port].next = self.position.val();
+        }
         for copy in 0..self.sources.len() {
+            self.sources[copy].port.typed.next = self.typed_value.q.val();
+            self.sources[copy].port.has_typed.next =
+                self.turn_sync.sig_out.val() ^ self.last_turn.q.val();
             self.sources[copy].port.clock.next = self.clock.val();
             self.sources[copy].port.active.next = self.timing.de.val();
             self.sources[copy].port.x.next =
@@ -140,6 +193,7 @@ impl Logic for Video {
             self.colour.next.red = 0.into();
             self.colour.next.green = 0.into();
             self.colour.next.blue = 0.into();
+            self.sources[copy].port.given.next = self.colour.val();
             if self.is_colour_shown.val() {
                 self.colour.next.red = self.sources[copy].port.red.val();
                 self.colour.next.green = self.sources[copy].port.green.val();
@@ -147,6 +201,9 @@ impl Logic for Video {
             }
             self.shown[copy].d.next = self.colour.val();
             self.colours[copy].next = self.shown[copy].q.val();
+        }
+        for copy in 0..self.given.len() {
+            self.sources[copy].port.given.next = self.given[copy].val();
         }
     }
 }
@@ -197,7 +254,7 @@ mod tests {
             let mut mode = Panel::built_in()[0].typical_mode();
             (mode.horizontal, mode.vertical) = (line, frame);
             let source = |columns| SourceSlot::new(Pattern::Solid([255, 255, 255]).source(&mode, columns));
-            let mut video = Video::new(&mode, &[0], source).unwrap();
+            let mut video = Video::new(&mode, &[0], Role::Drawn, source).unwrap();
             video.clock_good.next = true;
             let mut sent = Vec::new();
             for clock in 0..2000 {

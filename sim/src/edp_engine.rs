@@ -21,6 +21,7 @@ const CLOSING_WORDS: u64 = 4200;
 /// patterns, two frames and the end of video; in between it stands still. The rest gets one clock to each microsecond of its time base.
 pub struct EdpEngine {
     driver: Box<EdpDriver>,
+    plan: Plan,
     now_fs: u64,
     oscillator_period_fs: u64,
     word_fs: u64,
@@ -46,6 +47,7 @@ impl EdpEngine {
         driver.pll_locked.next = true;
         Ok(Self {
             driver,
+            plan: plan.clone(),
             now_fs: 0,
             oscillator_period_fs: FS_PER_US / u64::from(plan.oscillator_mhz().get()),
             word_fs: (2e3 * FS_PER_MS / stream.link.rate.symbol_rate_hz() as f64).round() as u64,
@@ -57,6 +59,12 @@ impl EdpEngine {
             run_words: 0,
             power_cycle_fs: power_cycle::length_fs(plan),
         })
+    }
+
+    /// Sends `text` into the serial port at full speed. It takes none of the panel's time, so call it
+    /// before asking for power.
+    pub fn type_text(&mut self, text: &[u8]) {
+        self.driver.step_typing(&self.plan, text);
     }
 
     /// Asks for the panel to be on or off.

@@ -115,7 +115,7 @@ impl VirtualEdpPanel {
 
     /// As [`VirtualPanel::expect`](crate::VirtualPanel::expect).
     pub fn expect(&mut self, colour_at: impl Fn(u32, u32, u32) -> [u8; 3] + Send + 'static) {
-        self.stream.frames.expected = Some(Expected::new(&self.panel, colour_at));
+        self.stream.frames.expect(Expected::new(&self.panel, colour_at));
     }
 
     /// HPD at `time_fs`. This and [`Self::aux_level`] are known 100 us ahead of the last thing seen.

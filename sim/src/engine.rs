@@ -45,6 +45,7 @@ pub enum Pll {
 /// Runs the design from the moment of configuration, with power not yet asked for.
 pub struct Engine {
     driver: Box<PanelDriver>,
+    plan: Plan,
     pace: Pace,
     now_fs: u64,
     oscillator_period_fs: u64,
@@ -93,6 +94,7 @@ impl Engine {
                 / f64::from(2 * mode.horizontal.period());
         Ok(Self {
             driver,
+            plan: plan.clone(),
             pace: Pace::default(),
             now_fs: 0,
             oscillator_period_fs: FS_PER_US / u64::from(plan.oscillator_mhz().get()),
@@ -116,6 +118,12 @@ impl Engine {
     /// Chooses how the long waits are covered.
     pub fn set_pace(&mut self, pace: Pace) {
         self.pace = pace;
+    }
+
+    /// Sends `text` into the serial port at full speed. It takes none of the panel's time, so call it
+    /// before asking for power.
+    pub fn type_text(&mut self, text: &[u8]) {
+        self.driver.step_typing(&self.plan, text);
     }
 
     /// Asks for the panel to be on or off.

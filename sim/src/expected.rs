@@ -1,7 +1,11 @@
 //! What each pattern should look like, as plain arithmetic that shares nothing with the design.
 
+mod text;
+
 use paneldrive_hdl::Pattern;
 use paneldrive_spec::Panel;
+
+pub use text::expected_text;
 
 const WHITE: [u8; 3] = [255, 255, 255];
 const BLACK: [u8; 3] = [0, 0, 0];

@@ -45,11 +45,11 @@ impl VirtualPanel {
         }
     }
 
-    /// Adds a check of every pixel of every frame against `colour_at(x, y, frame)`, where `frame`
+    /// Adds a check of every pixel of every later frame against `colour_at(x, y, frame)`, where `frame`
     /// counts from the start of video. Only the bits that the link carries are compared, after
     /// any dithering.
     pub fn expect(&mut self, colour_at: impl Fn(u32, u32, u32) -> [u8; 3] + Send + 'static) {
-        self.frames.expected = Some(Expected::new(&self.panel, colour_at));
+        self.frames.expect(Expected::new(&self.panel, colour_at));
     }
 
     /// Judges all that was seen. A row that was never exercised does not pass.

@@ -12,6 +12,19 @@ impl Picture {
         Self { width_px, pixels: vec![[0; 3]; (width_px * height_px) as usize] }
     }
 
+    /// The picture that `colour_at(x, y)` draws.
+    pub fn from_fn(
+        (width_px, height_px): (u32, u32),
+        colour_at: impl Fn(u32, u32) -> [u8; 3],
+    ) -> Self {
+        Self {
+            width_px,
+            pixels: (0..width_px * height_px)
+                .map(|place| colour_at(place % width_px, place / width_px))
+                .collect(),
+        }
+    }
+
     /// Its width.
     pub fn width_px(&self) -> u32 {
         self.width_px
@@ -25,6 +38,15 @@ impl Picture {
     /// Red, green and blue for each pixel, row by row from the top left.
     pub fn pixels(&self) -> &[[u8; 3]] {
         &self.pixels
+    }
+
+    /// One pixel; black beyond the edges.
+    pub fn colour_at(&self, x: u32, y: u32) -> [u8; 3] {
+        self.pixels
+            .get((y * self.width_px + x) as usize)
+            .filter(|_| x < self.width_px)
+            .copied()
+            .unwrap_or_default()
     }
 
     /// Pixels beyond the glass are lost, as on a real panel.

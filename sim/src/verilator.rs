@@ -7,6 +7,7 @@
 
 mod control;
 mod edp;
+mod far_ends;
 mod model;
 
 use std::io::{self, Read, Write};
@@ -24,6 +25,8 @@ use crate::power_cycle::{self, Clocked};
 use crate::{PinSink, Pins, Pll};
 use control::Control;
 pub use edp::EdpVerilatorEngine;
+pub use far_ends::FarEnds;
+use far_ends::POST_BYTES;
 
 const PIN_BITS: u32 = 24;
 const LAST_RECORD: u32 = 1 << 31;
@@ -71,6 +74,9 @@ pub struct VerilatorEngine {
     now_fs: u64,
     pins: Pins,
     control: Control,
+    far_ends: FarEnds,
+    /// Of the post that follows a command's last record, while that is being read.
+    post: Option<Vec<u8>>,
     pll: Pll,
     cycle_fs: u64,
 }
@@ -98,7 +104,8 @@ impl VerilatorEngine {
     /// `panel` only sets how long to wait for each step.
     ///
     /// `verilog` has a module `bench(input oscillator, bit_clock, pll_locked, control, output [23:0]
-    /// pins)`. `control` is high while the button is down. From bit 0, `pins` is the plus legs of
+    /// pins, input [2:0] far_end, output [2:0] near_end)`. The last two are what the outside and the design put
+    /// on the serial port, in bit 0. `control` is high while the button is down. From bit 0, `pins` is the plus legs of
     /// [`Lane::ALL`](paneldrive_spec::Lane::ALL), their minus legs, `vdd_en`, `vled_en`, `bl_pwm` and `bl_en`.
     ///
     /// # Errors
@@ -125,7 +132,8 @@ impl VerilatorEngine {
         let steps_per_slot = (slot_fs / oscillator_half_fs as f64).ceil() as u64;
         let step_fs = (slot_fs / steps_per_slot as f64).round() as u64;
         let program = model::compile(verilog, include_str!("verilator/shim.cpp"))?;
-        let clocks = [step_fs, steps_per_slot, oscillator_half_fs].map(|figure| figure.to_string());
+        let clocks = [step_fs, steps_per_slot, oscillator_half_fs, oscillator_mhz.get().into()]
+            .map(|figure| figure.to_string());
         let (process, commands, records) =
             Process::with_pipes(Command::new(&program).args(clocks))?;
         Ok(Self {
@@ -142,6 +150,8 @@ impl VerilatorEngine {
             now_fs: 0,
             pins: Pins::default(),
             control,
+            far_ends: FarEnds::default(),
+            post: None,
             pll: Pll::Locked,
             cycle_fs,
         })
@@ -175,6 +185,23 @@ impl VerilatorEngine {
     ) -> Result<bool, VerilatorError> {
         self.stream(self.now_fs.saturating_add(femtoseconds(timeout)), sink, is_done)
             .map_err(|cause| VerilatorError::Stopped { program: self.program.clone(), cause })
+    }
+
+    /// What is plugged into the serial port.
+    pub fn far_ends(&mut self) -> &mut FarEnds {
+        &mut self.far_ends
+    }
+
+    /// Runs until `text` has gone into the serial port at full speed.
+    ///
+    /// # Errors
+    /// If the model dies.
+    pub fn type_text(
+        &mut self,
+        text: &[u8],
+        sink: &mut impl PinSink,
+    ) -> Result<(), VerilatorError> {
+        far_ends::type_text(self, Self::far_ends, text, sink)
     }
 
     /// As [`Engine::power_cycle`](crate::Engine::power_cycle).
@@ -213,6 +240,14 @@ impl VerilatorEngine {
             };
             let (records, spare) = self.buffer[..filled].as_chunks::<4>();
             for record in records.iter().map(|bytes| u32::from_ne_bytes(*bytes)) {
+                if let Some(post) = &mut self.post {
+                    post.extend(record.to_ne_bytes());
+                    if post.len() == POST_BYTES {
+                        self.far_ends.take_post(post);
+                        (self.post, in_flight) = (None, in_flight - 1);
+                    }
+                    continue;
+                }
                 self.now_fs += u64::from((record & !LAST_RECORD) >> PIN_BITS) * self.step_fs;
                 let pins = pins_of(record);
                 let powered = Pins { legs: self.pins.legs, ..pins };
@@ -224,7 +259,9 @@ impl VerilatorEngine {
                 self.pins = pins;
                 sink.observe(self.now_fs, self.pins);
                 was_done |= is_done(self.pins);
-                in_flight -= usize::from(record >= LAST_RECORD);
+                if record >= LAST_RECORD {
+                    self.post = Some(Vec::with_capacity(POST_BYTES));
+                }
             }
             self.spare_bytes = spare.len();
             self.buffer.copy_within(filled - self.spare_bytes..filled, 0);
@@ -237,7 +274,8 @@ impl VerilatorEngine {
         let flags =
             u32::from(self.pll.is_running()) << 2 | u32::from(is_locked) << 1 | u32::from(control);
         self.sent_fs += self.command_steps * self.step_fs;
-        self.commands.write_all(&((self.command_steps as u32) << 3 | flags).to_ne_bytes())
+        let command = ((self.command_steps as u32) << 3 | flags).to_ne_bytes();
+        self.commands.write_all(&[&command[..], &self.far_ends.next_post()].concat())
     }
 }
 

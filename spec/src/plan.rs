@@ -19,6 +19,9 @@ use crate::{Lane, Lvds, Mode, ModeSource, Panel, Row, units};
 
 const OSCILLATOR_WITHOUT_BOARD_MHZ: NonZeroU8 = NonZeroU8::new(100).unwrap();
 const EDP_OSCILLATOR_WITHOUT_BOARD_MHZ: NonZeroU8 = NonZeroU8::new(12).unwrap();
+/// With no board, as on the smallest one that drives that kind of link.
+const SMALL_PICTURE_MEMORY_BITS: u32 = 1 << 17;
+const EDP_PICTURE_MEMORY_BITS: u32 = 1 << 21;
 
 /// What a plan needs to know about a board.
 pub trait BoardLimits {
@@ -37,6 +40,11 @@ pub trait BoardLimits {
     /// How many LVDS pairs it has.
     fn lvds_pairs(&self) -> usize {
         Lane::ALL.len()
+    }
+
+    /// The block RAM that a picture may take.
+    fn picture_memory_bits(&self) -> u32 {
+        SMALL_PICTURE_MEMORY_BITS
     }
 
     /// Its transmitters for eDP. A board with any has an even oscillator of at least 12 MHz.
@@ -126,6 +134,22 @@ pub struct Plan {
 }
 
 impl Panel {
+    /// The pixels that its link sends in one clock: 1, 2 or 4. The design has a pixel source for each.
+    pub fn pixels_per_clock(&self) -> u32 {
+        let link = self.link();
+        link.edp().map_or(link.lvds().unwrap_or_default().links(), |edp| edp.lanes)
+    }
+
+    /// The block RAM that each of those sources may take on `board`.
+    pub fn source_memory_bits(&self, board: Option<&dyn BoardLimits>) -> u32 {
+        let usual_bits = if self.link().edp().is_some() {
+            EDP_PICTURE_MEMORY_BITS
+        } else {
+            SMALL_PICTURE_MEMORY_BITS
+        };
+        board.map_or(usual_bits, BoardLimits::picture_memory_bits) / self.pixels_per_clock()
+    }
+
     /// Whether the design, and `board` if there is one, can drive that kind and size of panel at all.
     ///
     /// # Errors

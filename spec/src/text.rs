@@ -11,6 +11,11 @@ use serde::{Deserialize, Serialize};
 pub struct Text(String);
 
 impl Text {
+    /// A file's text, from UTF-8, UTF-16 or UTF-32. What is none of those becomes U+FFFD.
+    pub fn decode(bytes: &[u8]) -> Self {
+        Self::new(crate::read::decode(bytes).0)
+    }
+
     /// Wraps `text`.
     pub fn new(text: impl Into<String>) -> Self {
         Self(text.into())

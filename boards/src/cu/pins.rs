@@ -46,6 +46,7 @@ pub fn v1() -> PinMap {
         ground_headers: "A4, A10, A16",
         supply_headers: "A7, A13, A19",
         button_ball: "P8",
+        serial_balls: ["P14", "M9"],
         has_true_lvds: false,
         edp: None,
         advice: |_| {
@@ -106,6 +107,7 @@ pub fn to_pcf(map: &PinMap, title: &str, lanes: Option<&[Lane]>) -> String {
         ),
         format!("set_io clk {}", map.clock_ball),
         format!("set_io -pullup yes button_n {}", map.button_ball),
+        format!("set_io -pullup yes uart_rx {}", map.serial_balls[0]),
     ];
     lines.extend(
         map.led_balls.iter().enumerate().map(|(index, ball)| format!("set_io led[{index}] {ball}")),

@@ -11,6 +11,7 @@ use crate::pins::{PinMap, with_pair_names};
 struct Top {
     clk: Signal<In, Clock>,
     button_n: Signal<In, Bit>,
+    uart_rx: Signal<In, Bit>,
     led: Signal<Out, Bits<8>>,
     // Only the pairs in use, which get their names in the Verilog.
     plus_legs: Vec<Signal<Out, Bit>>,
@@ -43,6 +44,7 @@ impl Logic for Top {
         self.button.tick.next = self.driver.tick.val();
         self.button.pressed.next = !self.button_n.val();
         self.driver.power_request.next = self.button.is_on.val();
+        self.driver.serial_in.next = self.uart_rx.val();
 
         for pair in 0..self.p_pads.len() {
             self.p_pads[pair].clock.next = self.pll.clock.val();
@@ -82,6 +84,7 @@ pub fn verilog(
     let mut top = Box::new(Top {
         clk: Signal::default(),
         button_n: Signal::default(),
+        uart_rx: Signal::default(),
         led: Signal::default(),
         plus_legs: legs(),
         minus_legs: legs(),

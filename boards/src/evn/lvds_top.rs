@@ -11,6 +11,7 @@ use crate::pins::with_pair_names;
 struct Top {
     clk: Signal<In, Clock>,
     button_n: Signal<In, Bit>,
+    uart_rx: Signal<In, Bit>,
     led_n: Signal<Out, Bits<8>>,
     plus_legs: Vec<Signal<Out, Bit>>,
     vdd_en: Signal<Out, Bit>,
@@ -36,6 +37,7 @@ impl Top {
         Ok(Self {
             clk: Default::default(),
             button_n: Default::default(),
+            uart_rx: Signal::default(),
             led_n: Default::default(),
             plus_legs: lanes.iter().map(|_| Signal::default()).collect(),
             vdd_en: Default::default(),
@@ -86,6 +88,7 @@ impl Logic for Top {
         self.button.tick.next = self.driver.tick.val();
         self.button.pressed.next = !self.button_n.val();
         self.driver.power_request.next = self.button.is_on.val();
+        self.driver.serial_in.next = self.uart_rx.val();
         self.led_n.next = !self.driver.status.val();
         self.vdd_en.next = self.driver.vdd_en.val();
         self.vled_en.next = self.driver.vled_en.val();

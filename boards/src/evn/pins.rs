@@ -13,6 +13,7 @@ pub fn pin_map() -> PinMap {
     PinMap {
         clock_ball: "A10".to_owned(),
         button_ball: "P4",
+        serial_balls: ["P2", "P3"],
         led_balls: ["A13", "A12", "B19", "A18", "B18", "C17", "A17", "B17"]
             .map(str::to_owned)
             .into(),
@@ -61,6 +62,7 @@ fn advice(lanes: &[Lane]) -> Vec<&'static str> {
     vec![
         of_link,
         "Fit JP2, leave JP1 open and keep the USB cable in: the 12 MHz clock comes from the USB chip.",
+        "For the serial port, fit 0 \u{3a9} at R34 and R35, and set the USB chip's second channel to a UART.",
     ]
 }
 
@@ -75,6 +77,7 @@ pub fn to_lpf(map: &PinMap, title: &str, plan: Option<&Plan>) -> String {
     };
     add("clk", &map.clock_ball, "LVCMOS33", "");
     add("button_n", map.button_ball, "LVCMOS33 PULLMODE=UP", "");
+    add("uart_rx", map.serial_balls[0], "LVCMOS33 PULLMODE=UP", "");
     for (index, ball) in map.led_balls.iter().enumerate() {
         add(&format!("led_n[{index}]"), ball, "LVCMOS25", "");
     }

@@ -35,11 +35,14 @@ impl<'a> Netlist<'a> {
             .lines()
             .filter(|line| line.starts_with("SB_"))
             .filter_map(|line| line.split(' ').next())
+            .filter(|primitive| *primitive != "SB_RAM40_4K")
             .collect();
         if primitives != [PLL] {
             let found =
                 if primitives.is_empty() { "no PLL".to_owned() } else { primitives.join(", ") };
-            return Err(format!("it uses {found} where one {PLL} and nothing else is expected"));
+            return Err(format!(
+                "it uses {found} where one {PLL} and nothing else but block RAM is expected"
+            ));
         }
         let setting =
             |name: &str| Some(self.body.split_once(&format!(".{name}("))?.1.split_once(')')?.0);
@@ -67,7 +70,7 @@ impl<'a> Netlist<'a> {
         })
     }
 
-    /// The same logic in a form that Verilator takes, with the stand-in for the PLL.
+    /// The same logic in a form that Verilator takes, with stand-ins for the PLL and block RAM.
     pub fn to_verilog(&self) -> String {
         // The body declares each port's net again, which is legal only after a plain list of names.
         let names: Vec<String> = self.ports.iter().map(|(_, ball)| format!("pin_{ball}")).collect();
@@ -81,7 +84,7 @@ impl<'a> Netlist<'a> {
         format!(
             "module chip({});\n{directions}{body}\n{}",
             names.join(", "),
-            include_str!("pll_stand_in.v")
+            concat!(include_str!("pll_stand_in.v"), include_str!("ram_stand_in.v"))
         )
     }
 }
@@ -115,7 +118,7 @@ endmodule";
             ("GENCLK", "GENCLK_HALF", "PLLOUT_SELECT"),
             ("(pin_P7)", "(n5)", "REFERENCECLK"),
             ("SB_PLL40_CORE", "// none", "no PLL"),
-            ("endmodule", "SB_RAM40_4K #(", "SB_RAM40_4K"),
+            ("endmodule", "SB_WARMBOOT #(", "SB_WARMBOOT"),
         ] {
             assert!(pixel_clock_hz(&CHIP.replace(from, to)).unwrap_err().contains(words));
         }

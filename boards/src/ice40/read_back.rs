@@ -92,6 +92,7 @@ fn bench(board: &Board, netlist: &Netlist<'_>) -> String {
             }
             _ if *ball == clock_ball => "oscillator".to_owned(),
             _ if *ball == board.pins().button_ball => "!control".to_owned(),
+            _ if *ball == board.pins().serial_balls[0] => "far_end[0]".to_owned(),
             // Any other input is left to its pull-up.
             _ => "1'b1".to_owned(),
         };
@@ -102,7 +103,7 @@ fn bench(board: &Board, netlist: &Netlist<'_>) -> String {
     let pulled_low: String =
         unused.map(|(index, _)| format!("assign pins[{index}] = 1'b0;\n")).collect();
     format!(
-        "module bench(input oscillator, bit_clock, pll_locked, control, output [23:0] pins);\n{pulled_low}chip chip({});\nendmodule\n",
+        "module bench(input oscillator, bit_clock, pll_locked, control, output [23:0] pins, input [2:0] far_end, output [2:0] near_end);\nassign near_end = 7;\n{pulled_low}chip chip({});\nendmodule\n",
         wires.join(", ")
     )
 }

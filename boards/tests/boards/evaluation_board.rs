@@ -56,9 +56,9 @@ fn the_dividers_in_the_verilog_make_the_links_rate() {
 #[test]
 fn every_port_has_a_ball_of_its_own() {
     for (name, from, to, ball_count) in [
-        ("b133ew01", "\"jeida-18\"", "'vesa-24'", 19),
-        ("b133ew01", "\"jeida-18\"", "'jeida-18'\nlinks = 2", 22),
-        ("b133han04", "lanes = 2", "lanes = 2", 20),
+        ("b133ew01", "\"jeida-18\"", "'vesa-24'", 20),
+        ("b133ew01", "\"jeida-18\"", "'jeida-18'\nlinks = 2", 23),
+        ("b133han04", "lanes = 2", "lanes = 2", 21),
     ] {
         let design = design(name, from, to).unwrap().1;
         let placed: Vec<Vec<&str>> = design

@@ -34,10 +34,10 @@ fn the_constraints_folder_matches_the_pin_maps() {
 #[test]
 fn every_port_has_a_ball_of_its_own() {
     let links = [
-        ("'jeida-18'", 22),
-        ("'vesa-24'", 24),
-        ("'jeida-18'\nlinks = 2", 30),
-        ("'jeida-24'\nlinks = 2", 34),
+        ("'jeida-18'", 23),
+        ("'vesa-24'", 25),
+        ("'jeida-18'\nlinks = 2", 31),
+        ("'jeida-24'\nlinks = 2", 35),
     ];
     for (board, (link, ball_count)) in
         Board::all()[..2].iter().flat_map(|board| links.map(|link| (board, link)))

@@ -1,7 +1,7 @@
 //! A design that really is too slow, through the real tools.
 
 use paneldrive_boards::{Board, BuildError, OutputFolder};
-use paneldrive_hdl::{PixelPort, PixelSource};
+use paneldrive_hdl::{PixelPort, pixel_source};
 use paneldrive_spec::{Overrides, Panel, Plan};
 use rust_hdl::prelude::*;
 
@@ -25,19 +25,7 @@ impl Logic for TooDeep {
     }
 }
 
-impl PixelSource for TooDeep {
-    fn port(&self) -> &PixelPort {
-        &self.port
-    }
-
-    fn port_mut(&mut self) -> &mut PixelPort {
-        &mut self.port
-    }
-
-    fn latency_clocks(&self) -> usize {
-        0
-    }
-}
+pixel_source!(TooDeep, latency_clocks: 0);
 
 #[test]
 #[ignore = "needs Yosys, nextpnr and icepack"]

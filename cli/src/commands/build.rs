@@ -12,6 +12,7 @@ use crate::arguments::BuildArguments;
 use crate::failure::Failure;
 use crate::output::Output;
 use crate::progress;
+use crate::source::{EXPECTED, Source};
 
 pub fn run(arguments: &BuildArguments, output: &mut Output) -> Result<(), Failure> {
     let (board, name_or_path) = (&arguments.board, &arguments.plan.panel.name_or_path);
@@ -23,16 +24,23 @@ pub fn run(arguments: &BuildArguments, output: &mut Output) -> Result<(), Failur
     in_folder(&path, |folder| {
         // First of all, so that no failure leaves an older bitstream for `flash` to find.
         folder.remove_own_bitstream()?;
+        folder.remove_own(EXPECTED)?;
         results::remove_earlier(folder)?;
         let panel = panel?;
         let plan = arguments.plan.plan_or_advice(&panel, Some(board))?;
         folder.clear_bitstreams()?;
 
-        let pattern = arguments.simulation.pattern;
-        let mut results = Results::of_plan(&plan, Some(board), pattern, output)?;
+        if arguments.install_tools {
+            install_builders(board.builders(), progress::spinner("looking for the tools"))?;
+        }
+        let source = Source::open(&arguments.simulation.source, &panel, Some(board))?;
+        let mut results = Results::of_plan(&plan, Some(board), &source, output)?;
         let outcome = make_bitstream(arguments, &plan, &mut results, folder, output);
         let bitstream = results.report(outcome, folder, output)?;
-        folder.write_bitstream(&bitstream, board, &panel, &pattern.to_string())?;
+        if let Some(shown) = source.to_keep() {
+            folder.write(EXPECTED, &shown.to_png())?;
+        }
+        folder.write_bitstream(&bitstream, board, &panel, &source.name)?;
 
         let picture = if arguments.no_sim { "" } else { "frame.png, " };
         say_written(
@@ -58,14 +66,11 @@ fn make_bitstream(
 ) -> Result<Vec<u8>, Failure> {
     let board = &arguments.board;
     folder.write(DIAGRAM, Wiring::new(plan.panel(), board)?.to_svg().as_bytes())?;
-    if arguments.install_tools {
-        install_builders(board.builders(), progress::spinner("looking for the tools"))?;
-    }
     Tool::require(board.builders())?;
     if !arguments.no_sim {
         simulate(plan, &arguments.simulation, results, folder, output)?;
     }
-    let design = board.design(plan, &arguments.simulation.pattern)?;
+    let design = board.design(plan, results.source.content())?;
     let built = design.build(folder, progress::spinner("building")).inspect_err(|error| {
         if let BuildError::TimingMissed { fit, .. } = error {
             results.fit = Some(fit.as_ref().clone());

@@ -1,15 +1,14 @@
 //! What `sim`, `build` and `verify` share: the virtual panel's findings, and the reports.
 
 use paneldrive_boards::{Board, Fit, OutputFolder};
-use paneldrive_hdl::{LinkFailure, Pattern};
-use paneldrive_sim::{
-    Mismatch, Page, Quirk, Report, VirtualEdpPanel, VirtualPanel, expected_picture,
-};
+use paneldrive_hdl::LinkFailure;
+use paneldrive_sim::{Mismatch, Page, Quirk, Report, VirtualEdpPanel, VirtualPanel};
 use paneldrive_spec::{Panel, Plan};
 use serde_json::{Value, json};
 
 use crate::failure::{Failure, Status};
 use crate::output::Output;
+use crate::source::{ColourAt, Source};
 use crate::tables::{fit_tables, plan_summary};
 
 pub const WAVEFORM: &str = "pins.vcd";
@@ -29,7 +28,7 @@ pub fn remove_earlier(folder: &mut OutputFolder) -> Result<(), Failure> {
 /// One run's findings so far.
 pub struct Results<'a> {
     panel: &'a Panel,
-    pattern: Pattern,
+    pub source: &'a Source,
     mismatches: Vec<Mismatch>,
     quirks: Vec<Quirk>,
     link_failure: Option<String>,
@@ -45,13 +44,13 @@ impl<'a> Results<'a> {
     pub fn begin(
         panel: &'a Panel,
         board: Option<&Board>,
-        pattern: Pattern,
+        source: &'a Source,
         mut summary: Vec<String>,
         details: &Value,
         output: &mut Output,
     ) -> Self {
         summary.push(format!("Link: {}", panel.link()));
-        summary.push(format!("Pattern: {pattern}"));
+        summary.push(source.summary.clone());
         output.line(panel.name());
         summary.iter().for_each(|line| output.line(line));
         let mut subject = json!({
@@ -59,14 +58,15 @@ impl<'a> Results<'a> {
             "passed": false,
             "panel": panel.name(),
             "board": board.map(Board::name),
-            "pattern": pattern.to_string(),
+            "pattern": source.is_pattern().then_some(&source.name),
+        "source": if source.is_pattern() { "pattern" } else { &source.name },
             "link": panel.link(),
             "warnings": panel.warnings(),
         });
         merge(&mut subject, details);
         Self {
             panel,
-            pattern,
+            source,
             mismatches: Vec::new(),
             quirks: Vec::new(),
             link_failure: None,
@@ -80,11 +80,11 @@ impl<'a> Results<'a> {
     pub fn of_plan(
         plan: &'a Plan,
         board: Option<&Board>,
-        pattern: Pattern,
+        source: &'a Source,
         output: &mut Output,
     ) -> Result<Self, Failure> {
         let details = json!({ "mode": plan.mode(), "notes": plan.notes() });
-        Ok(Self::begin(plan.panel(), board, pattern, plan_summary(plan, board)?, &details, output))
+        Ok(Self::begin(plan.panel(), board, source, plan_summary(plan, board)?, &details, output))
     }
 
     /// Spoils the virtual panel on purpose.
@@ -130,17 +130,19 @@ impl<'a> Results<'a> {
         Ok(())
     }
 
-    /// A virtual panel that expects the pattern.
     pub fn screen(&self) -> VirtualPanel {
-        let mut screen = VirtualPanel::mismatched(self.panel, &self.mismatches);
-        screen.expect(expected_picture(self.pattern, self.panel));
-        screen
+        VirtualPanel::mismatched(self.panel, &self.mismatches)
     }
 
     pub fn edp_screen(&self) -> VirtualEdpPanel {
-        let mut screen = VirtualEdpPanel::new(self.panel, &self.quirks);
-        screen.expect(expected_picture(self.pattern, self.panel));
-        screen
+        VirtualEdpPanel::new(self.panel, &self.quirks)
+    }
+
+    /// Hands `expect` the source's colours, if they are known.
+    pub fn with_expected(&self, expect: impl FnOnce(ColourAt)) {
+        if let Some(colour_at) = self.source.expected(self.panel) {
+            expect(colour_at);
+        }
     }
 
     /// Records why the design gave an eDP link up, if it did.

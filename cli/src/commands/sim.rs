@@ -1,22 +1,23 @@
 //! `sim`.
 
 use paneldrive_boards::OutputFolder;
-use paneldrive_sim::{
-    EdpEngine, EdpVerilatorEngine, Engine, Level, Report, VerilatorEngine, Waveform,
-};
+use paneldrive_sim::{EdpEngine, EdpVerilatorEngine, Engine, Level, VerilatorEngine, Waveform};
 use paneldrive_spec::Plan;
 
 use super::folders::{default_folder, in_folder, refuse_anothers_bitstream, say_written};
+use super::real_time;
 use super::results::{self, Results, WAVEFORM};
 use crate::arguments::{EngineName, SimArguments, SimulationArguments};
 use crate::failure::{Failure, Status};
 use crate::output::Output;
 use crate::progress;
+use crate::source::Source;
 
 pub fn run(arguments: &SimArguments, output: &mut Output) -> Result<(), Failure> {
     let (board, simulation) = (arguments.board.as_ref(), &arguments.simulation);
     let panel = arguments.plan.panel.open()?;
     let plan = arguments.plan.plan_or_advice(&panel, board)?;
+    let source = Source::open(&simulation.source, &panel, board)?;
     let path = arguments
         .out
         .clone()
@@ -24,7 +25,7 @@ pub fn run(arguments: &SimArguments, output: &mut Output) -> Result<(), Failure>
     in_folder(&path, |folder| {
         refuse_anothers_bitstream(folder, &panel, board)?;
         results::remove_earlier(folder)?;
-        let mut results = Results::of_plan(&plan, board, simulation.pattern, output)?;
+        let mut results = Results::of_plan(&plan, board, &source, output)?;
         results.set_faults(&arguments.mismatch, &arguments.quirk, output)?;
         let outcome = simulate(&plan, simulation, &mut results, folder, output);
         results.report(outcome, folder, output)?;
@@ -41,61 +42,50 @@ pub fn simulate(
     folder: &mut OutputFolder,
     output: &mut Output,
 ) -> Result<(), Failure> {
-    if plan.edp().is_some() {
-        let report = simulate_edp(plan, arguments, results)?;
-        return results.judge(report, folder, output);
-    }
-    let content = &arguments.pattern;
-    let mut sinks = (results.screen(), Waveform::new(plan));
-    let level = match arguments.engine {
-        EngineName::Rust => {
-            let mut engine = Engine::new(plan, content)?;
-            progress::cycles(arguments.cycles).for_each(|bar| engine.power_cycle(&mut sinks, bar));
-            Level::Rust
+    let refuse = |message| Err(Failure::new(Status::BadInput, message));
+    let (source, cycles) = (results.source, arguments.cycles);
+    let level = match (arguments.engine, arguments.source.verilog.is_some()) {
+        (Some(EngineName::Rust), true) => {
+            return refuse("the Rust engine cannot run Verilog; leave --engine out");
         }
-        EngineName::Verilator => {
-            let mut engine = progress::while_doing("Verilator: compiling", || {
-                VerilatorEngine::of_design(plan, content)
-            })?;
-            progress::cycles(arguments.cycles)
-                .try_for_each(|bar| engine.power_cycle(&mut sinks, bar))?;
-            Level::Verilog
-        }
+        (Some(EngineName::Verilator), _) | (None, true) => Level::Verilog,
+        _ => Level::Rust,
     };
-    let (screen, waveform) = sinks;
-    if arguments.vcd {
+    let (content, waveforms) =
+        (source.content(), Vec::from_iter(arguments.vcd.then(|| Waveform::new(plan))));
+    let (report, waveforms) = match (plan.edp(), level) {
+        (Some(_), _) if arguments.vcd => {
+            return refuse("--vcd is for LVDS, as eDP is simulated in symbols; leave it out");
+        }
+        (Some(_), Level::Rust) => {
+            let (mut engine, mut screen) = (EdpEngine::new(plan, content)?, results.edp_screen());
+            progress::while_doing("typing", || engine.type_text(&source.text));
+            results.with_expected(|colour_at| screen.expect(colour_at));
+            progress::cycles(cycles).for_each(|bar| engine.power_cycle(&mut screen, bar));
+            results.set_link_failure(engine.failure());
+            (screen.finish(), waveforms)
+        }
+        (None, Level::Rust) => {
+            let (mut engine, mut sinks) =
+                (Engine::new(plan, content)?, (results.screen(), waveforms));
+            progress::while_doing("typing", || engine.type_text(&source.text));
+            results.with_expected(|colour_at| sinks.0.expect(colour_at));
+            progress::cycles(cycles).for_each(|bar| engine.power_cycle(&mut sinks, bar));
+            (sinks.0.finish(), sinks.1)
+        }
+        (Some(_), _) => (
+            real_time::run_edp(|| EdpVerilatorEngine::of_design(plan, content), cycles, results)?,
+            waveforms,
+        ),
+        (None, _) => real_time::run_lvds(
+            || VerilatorEngine::of_design(plan, content),
+            cycles,
+            results,
+            waveforms,
+        )?,
+    };
+    for waveform in waveforms {
         folder.write(WAVEFORM, &waveform.to_vcd())?;
     }
-    results.judge(screen.finish().at_level(level), folder, output)
-}
-
-fn simulate_edp(
-    plan: &Plan,
-    arguments: &SimulationArguments,
-    results: &mut Results<'_>,
-) -> Result<Report, Failure> {
-    if arguments.vcd {
-        return Err(Failure::new(
-            Status::BadInput,
-            "--vcd is for LVDS, as eDP is simulated in symbols; leave it out",
-        ));
-    }
-    let (content, mut screen) = (&arguments.pattern, results.edp_screen());
-    let (level, failure) = match arguments.engine {
-        EngineName::Rust => {
-            let mut engine = EdpEngine::new(plan, content)?;
-            progress::cycles(arguments.cycles).for_each(|bar| engine.power_cycle(&mut screen, bar));
-            (Level::Rust, engine.failure())
-        }
-        EngineName::Verilator => {
-            let mut engine = progress::while_doing("Verilator: compiling", || {
-                EdpVerilatorEngine::of_design(plan, content)
-            })?;
-            progress::cycles(arguments.cycles)
-                .try_for_each(|bar| engine.power_cycle(&mut screen, bar))?;
-            (Level::Verilog, engine.failure())
-        }
-    };
-    results.set_link_failure(failure);
-    Ok(screen.finish().at_level(level))
+    results.judge(report.at_level(level), folder, output)
 }

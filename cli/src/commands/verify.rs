@@ -4,22 +4,23 @@ use std::fs;
 use std::num::NonZeroU8;
 
 use paneldrive_boards::{Board, FastClock, Fit, OutputFolder, Target, Unpacked, unpack};
-use paneldrive_hdl::Pattern;
 use paneldrive_sim::{EdpVerilatorEngine, Level, Report, VerilatorEngine};
 use paneldrive_spec::{Panel, units};
 use serde_json::json;
 
 use super::folders::{in_folder, say_written};
+use super::real_time;
 use super::results::{self, REPORT_JSON, Results};
 use crate::arguments::VerifyArguments;
 use crate::failure::{Failure, Status};
 use crate::output::Output;
 use crate::progress;
+use crate::source::Source;
 
 pub fn run(arguments: &VerifyArguments, output: &mut Output) -> Result<(), Failure> {
     let built = OutputFolder::open(&arguments.folder)?;
     // The build's record says only what the file is meant to be. The file has to show that it is.
-    let (panel, board, pattern) = claim(arguments, built.target())?;
+    let (panel, board) = claim(arguments, built.target())?;
     panel.check_drivable(None)?;
     let unpacked =
         progress::while_doing("reading the build back", || unpack(&arguments.folder, board))?;
@@ -36,11 +37,12 @@ pub fn run(arguments: &VerifyArguments, output: &mut Output) -> Result<(), Failu
             ));
         }
     };
+    let source = expected_source(arguments, &built, &panel, &unpacked.board)?;
     let details = json!({ clock_key: units::round(mhz), "notes": unpacked.notes });
     let mut results = Results::begin(
         &panel,
         Some(&unpacked.board),
-        pattern,
+        &source,
         unpacked.notes.clone(),
         &details,
         output,
@@ -64,40 +66,58 @@ fn run_cycles(
     cycles: NonZeroU8,
     results: &mut Results<'_>,
 ) -> Result<Report, Failure> {
-    let (verilog, oscillator_mhz, compiling) =
-        (&unpacked.verilog, unpacked.oscillator_mhz, "Verilator: compiling");
+    let (verilog, oscillator_mhz) = (&unpacked.verilog, unpacked.oscillator_mhz);
     match unpacked.clock {
-        FastClock::Bit(mhz) => {
-            let mut engine = progress::while_doing(compiling, || {
-                VerilatorEngine::of_board(verilog, oscillator_mhz, mhz, panel)
-            })?;
-            let mut screen = results.screen();
-            progress::cycles(cycles).try_for_each(|bar| engine.power_cycle(&mut screen, bar))?;
-            Ok(screen.finish())
-        }
-        FastClock::Word(mhz) => {
-            let mut engine = progress::while_doing(compiling, || {
-                EdpVerilatorEngine::of_board(verilog, oscillator_mhz, mhz, panel)
-            })?;
-            let mut screen = results.edp_screen();
-            progress::cycles(cycles).try_for_each(|bar| engine.power_cycle(&mut screen, bar))?;
-            results.set_link_failure(engine.failure());
-            Ok(screen.finish())
-        }
+        FastClock::Bit(mhz) => Ok(real_time::run_lvds(
+            || VerilatorEngine::of_board(verilog, oscillator_mhz, mhz, panel),
+            cycles,
+            results,
+            Vec::new(),
+        )?
+        .0),
+        FastClock::Word(mhz) => real_time::run_edp(
+            || EdpVerilatorEngine::of_board(verilog, oscillator_mhz, mhz, panel),
+            cycles,
+            results,
+        ),
     }
+}
+
+fn unstated(arguments: &VerifyArguments, what: &str, flag: &str) -> Failure {
+    let folder = arguments.folder.display();
+    Failure::new(
+        Status::BadInput,
+        format!("{folder} does not say which {what} its bitstream is for\n  give {flag}"),
+    )
+}
+
+fn expected_source(
+    arguments: &VerifyArguments,
+    built: &OutputFolder,
+    panel: &Panel,
+    board: &Board,
+) -> Result<Source, Failure> {
+    let source = match (arguments.pattern, built.target()) {
+        (None, Some(target)) => {
+            Source::of_build(&target.source, built, panel, board, arguments.text.as_deref())?
+        }
+        (given, _) => Some(Source::pattern(given.unwrap_or_default())),
+    };
+    let source = source.ok_or_else(|| unstated(arguments, "pattern", "--pattern"))?;
+    if arguments.text.is_some() && source.name != "terminal" {
+        return Err(Failure::new(
+            Status::BadInput,
+            "--text is for a build with --source terminal; leave it out",
+        ));
+    }
+    Ok(source)
 }
 
 fn claim(
     arguments: &VerifyArguments,
     target: Option<&Target>,
-) -> Result<(Panel, Option<Board>, Pattern), Failure> {
+) -> Result<(Panel, Option<Board>), Failure> {
     let folder = arguments.folder.display();
-    let unusable = |what: &str, flag: &str| {
-        Failure::new(
-            Status::BadInput,
-            format!("{folder} does not say which {what} its bitstream is for\n  give {flag}"),
-        )
-    };
     let panel = match (&arguments.panel, target) {
         (Some(name), _) => arguments.reading.open(name)?,
         (None, Some(target)) => {
@@ -105,7 +125,8 @@ fn claim(
             Panel::from_bytes(target.panel_toml.as_bytes(), &origin, &arguments.reading.options()?)?
         }
         (None, None) => {
-            return Err(unusable(
+            return Err(unstated(
+                arguments,
                 "panel",
                 "the folder that a successful `paneldrive build` wrote, or --panel",
             ));
@@ -113,17 +134,11 @@ fn claim(
     };
     let board = match (arguments.board, target) {
         (None, Some(target)) => {
-            Some(Board::find(&target.board).map_err(|_| unusable("board", "--board"))?)
+            Some(Board::find(&target.board).map_err(|_| unstated(arguments, "board", "--board"))?)
         }
         (given, _) => given,
     };
-    let pattern = match (arguments.pattern, target) {
-        (None, Some(target)) => {
-            target.source.parse().map_err(|_| unusable("pattern", "--pattern"))?
-        }
-        (given, _) => given.unwrap_or_default(),
-    };
-    Ok((panel, board, pattern))
+    Ok((panel, board))
 }
 
 /// The build's timing, kept in the new report only while it is still about this very file.

@@ -6,6 +6,8 @@ use rust_hdl::prelude::*;
 use super::control::EdpControl;
 use super::main_link::MainLink;
 use crate::power::TimeBase;
+use crate::serial::receiver::SerialReceiver;
+use crate::video::{Colour, Position, outside_ports};
 use crate::{Content, DesignError};
 
 /// Drives one eDP panel. A board adds the transmitters and the AUX pads.
@@ -19,6 +21,11 @@ pub struct EdpDriver {
     pub pll_locked: Signal<In, Bit>,
     /// High to have the panel on. In the oscillator's domain; it may change at any moment.
     pub power_request: Signal<In, Bit>,
+    /// The serial port's line into the design, at 1 Mbaud and at any time. Its bytes go to the pixel source.
+    pub serial_in: Signal<In, Bit>,
+    /// These two are empty unless the content is [`Outside`](crate::Outside).
+    pub(crate) asked: Vec<Signal<Out, Position>>,
+    pub(crate) given: Vec<Signal<In, Colour>>,
     /// The panel's hot plug signal, at any time.
     pub hpd: Signal<In, Bit>,
     /// High while AUX+ is above AUX-, at any time.
@@ -70,6 +77,7 @@ pub struct EdpDriver {
     pub video_running: Signal<Out, Bit>,
 
     pub(crate) time_base: TimeBase,
+    pub(crate) receiver: SerialReceiver,
     pub(crate) control: EdpControl,
     pub(crate) main_link: MainLink,
 }
@@ -81,7 +89,13 @@ impl EdpDriver {
     /// If the panel is not eDP, or the source does not keep to the [`PixelSource`](crate::PixelSource) contract.
     pub fn new(plan: &Plan, content: &dyn Content) -> Result<Self, DesignError> {
         let stream = plan.edp().ok_or(DesignError::OtherLink)?;
+        let (asked, given) =
+            outside_ports(content.role(), plan.panel().pixels_per_clock() as usize);
         Ok(Self {
+            asked,
+            given,
+            serial_in: Default::default(),
+            receiver: SerialReceiver::new(plan.oscillator_mhz()),
             oscillator: Default::default(),
             word_clock: Default::default(),
             pll_locked: Default::default(),
@@ -120,7 +134,7 @@ impl EdpDriver {
 impl Logic for EdpDriver {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, oscillator, time_base, control);
+        clock!(self, oscillator, time_base, receiver, control);
         self.control.tick.next = self.time_base.tick.val();
         self.control.request.next = self.power_request.val();
         self.control.pll_locked.next = self.pll_locked.val();
@@ -131,6 +145,14 @@ impl Logic for EdpDriver {
         clock!(self, word_clock, main_link);
         self.main_link.controls.next = self.control.controls.val();
         self.main_link.run.next = self.control.video_wanted.val();
+        self.receiver.line.next = self.serial_in.val();
+        self.main_link.typed.next = self.receiver.typed.val();
+        for port in 0..self.asked.len() {
+            self.asked[port].next = self.main_link.asked[port].val();
+        }
+        for copy in 0..self.given.len() {
+            self.main_link.given[copy].next = self.given[copy].val();
+        }
         for lane in 0..self.lanes.len() {
             self.lanes[lane].next = self.main_link.words[lane].val();
         }

@@ -6,8 +6,9 @@ use rust_hdl::prelude::*;
 use super::framer::Framer;
 use super::lane::LaneEncoder;
 use super::pixel_bytes::PixelBytes;
+use crate::serial::receiver::Typed;
 use crate::source::SourceSlot;
-use crate::video::Video;
+use crate::video::{Colour, Position, Video, outside_ports};
 use crate::{Content, DesignError};
 
 /// What the trainer asks of the main link. Each level crosses to the word clock by itself.
@@ -42,6 +43,10 @@ pub struct MainLink {
     pub controls: Signal<In, Controls>,
     /// From another clock domain. Video starts and ends on whole frames.
     pub run: Signal<In, Bit>,
+    /// These three are as on `Video`.
+    pub typed: Signal<In, Typed>,
+    pub asked: Vec<Signal<Out, Position>>,
+    pub given: Vec<Signal<In, Colour>>,
     pub words: Vec<Signal<Out, Bits<20>>>,
     pub video_running: Signal<Out, Bit>,
 
@@ -61,7 +66,11 @@ impl MainLink {
     ) -> Result<Self, DesignError> {
         let (mode, lanes) = (plan.mode(), Vec::from_iter(0..stream.link.lanes));
         let own_pixels = |lane: &u32| (mode.horizontal.active - lane).div_ceil(stream.link.lanes);
+        let (asked, given) = outside_ports(content.role(), lanes.len());
         Ok(Self {
+            asked,
+            given,
+            typed: Default::default(),
             clock: Default::default(),
             controls: Default::default(),
             run: Default::default(),
@@ -69,7 +78,7 @@ impl MainLink {
             video_running: Default::default(),
             settling: Default::default(),
             settled: Default::default(),
-            video: Video::new(&in_words(mode, stream), &lanes, |columns| {
+            video: Video::new(&in_words(mode, stream), &lanes, content.role(), |columns| {
                 SourceSlot::of(plan, content, columns)
             })?,
             framer: Framer::new(stream),
@@ -90,6 +99,13 @@ impl Logic for MainLink {
         self.settling.d.next = self.controls.val();
         self.settled.d.next = self.settling.q.val();
         self.video.run.next = self.run.val();
+        self.video.typed.next = self.typed.val();
+        for port in 0..self.asked.len() {
+            self.asked[port].next = self.video.asked[port].val();
+        }
+        for copy in 0..self.given.len() {
+            self.video.given[copy].next = self.given[copy].val();
+        }
         self.video.clock_good.next = self.controls.val().is_up;
         self.framer.controls.next = self.settled.q.val();
         self.framer.framing.next = self.video.framing.val();

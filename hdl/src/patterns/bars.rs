@@ -2,9 +2,8 @@
 
 use rust_hdl::prelude::*;
 
-use super::pixel_source;
 use super::sweep::Sweep;
-use crate::PixelPort;
+use crate::{PixelPort, pixel_source};
 
 #[derive(LogicBlock)]
 pub struct Bars {
@@ -12,7 +11,7 @@ pub struct Bars {
     sweep: Sweep,
 }
 
-pixel_source!(Bars);
+pixel_source!(Bars, latency_clocks: 0);
 
 impl Bars {
     pub fn new(sweep: Sweep) -> Self {

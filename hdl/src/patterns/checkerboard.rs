@@ -2,15 +2,14 @@
 
 use rust_hdl::prelude::*;
 
-use super::pixel_source;
-use crate::PixelPort;
+use crate::{PixelPort, pixel_source};
 
 #[derive(LogicBlock, Default)]
 pub struct Checkerboard {
     port: PixelPort,
 }
 
-pixel_source!(Checkerboard);
+pixel_source!(Checkerboard, latency_clocks: 0);
 
 impl Logic for Checkerboard {
     #[hdl_gen]

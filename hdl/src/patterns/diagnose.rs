@@ -2,9 +2,8 @@
 
 use rust_hdl::prelude::*;
 
-use super::pixel_source;
 use super::sweep::Sweep;
-use crate::PixelPort;
+use crate::{PixelPort, pixel_source};
 
 /// Ramps use every bit of every pair. Each of the lines below them has one pixel on either link, so
 /// swapped links split it in two.
@@ -18,7 +17,7 @@ pub struct Diagnose {
     lines_row: Constant<Bits<12>>,
 }
 
-pixel_source!(Diagnose);
+pixel_source!(Diagnose, latency_clocks: 0);
 
 impl Diagnose {
     pub fn new(sweep: Sweep, height_px: u32) -> Self {

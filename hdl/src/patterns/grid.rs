@@ -2,8 +2,7 @@
 
 use rust_hdl::prelude::*;
 
-use super::pixel_source;
-use crate::PixelPort;
+use crate::{PixelPort, pixel_source};
 
 #[derive(LogicBlock)]
 pub struct Grid {
@@ -12,7 +11,7 @@ pub struct Grid {
     last_row: Constant<Bits<12>>,
 }
 
-pixel_source!(Grid);
+pixel_source!(Grid, latency_clocks: 0);
 
 impl Grid {
     pub fn new(width_px: u32, height_px: u32) -> Self {

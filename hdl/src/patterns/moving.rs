@@ -2,8 +2,7 @@
 
 use rust_hdl::prelude::*;
 
-use super::pixel_source;
-use crate::PixelPort;
+use crate::{PixelPort, pixel_source};
 
 #[derive(LogicBlock, Default)]
 pub struct Moving {
@@ -14,7 +13,7 @@ pub struct Moving {
     down_px: Signal<Local, Bits<8>>,
 }
 
-pixel_source!(Moving);
+pixel_source!(Moving, latency_clocks: 0);
 
 impl Logic for Moving {
     #[hdl_gen]

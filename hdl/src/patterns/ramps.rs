@@ -2,9 +2,8 @@
 
 use rust_hdl::prelude::*;
 
-use super::pixel_source;
 use super::sweep::Sweep;
-use crate::PixelPort;
+use crate::{PixelPort, pixel_source};
 
 #[derive(LogicBlock)]
 pub struct Ramps {
@@ -15,7 +14,7 @@ pub struct Ramps {
     first_blue_row: Constant<Bits<12>>,
 }
 
-pixel_source!(Ramps);
+pixel_source!(Ramps, latency_clocks: 0);
 
 impl Ramps {
     pub fn grey(sweep: Sweep) -> Self {

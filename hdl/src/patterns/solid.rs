@@ -2,8 +2,7 @@
 
 use rust_hdl::prelude::*;
 
-use super::pixel_source;
-use crate::PixelPort;
+use crate::{PixelPort, pixel_source};
 
 #[derive(LogicBlock)]
 pub struct Solid {
@@ -13,7 +12,7 @@ pub struct Solid {
     blue: Constant<Bits<8>>,
 }
 
-pixel_source!(Solid);
+pixel_source!(Solid, latency_clocks: 0);
 
 impl Solid {
     pub fn new(colour: [u8; 3]) -> Self {

@@ -4,44 +4,51 @@ use rust_hdl::prelude::*;
 
 use crate::Columns;
 
-/// Gives 256 x / width, rounded down, by carrying the remainder from pixel to pixel.
+/// Gives a quotient, rounded down, by carrying the remainder from pixel to pixel.
 #[derive(LogicBlock)]
-pub struct Sweep {
+pub struct Sweep<const N: usize = 8> {
     pub clock: Signal<In, Clock>,
     pub active: Signal<In, Bit>,
-    pub level: Signal<Out, Bits<8>>,
+    pub level: Signal<Out, Bits<N>>,
 
-    quotient: DFF<Bits<8>>,
+    quotient: DFF<Bits<N>>,
     remainder: DFF<Bits<12>>,
-    first_quotient: Constant<Bits<8>>,
+    first_quotient: Constant<Bits<N>>,
     first_remainder: Constant<Bits<12>>,
-    quotient_step: Constant<Bits<8>>,
-    quotient_step_with_carry: Constant<Bits<8>>,
+    quotient_step: Constant<Bits<N>>,
+    quotient_step_with_carry: Constant<Bits<N>>,
     remainder_step: Constant<Bits<12>>,
     carry_threshold: Constant<Bits<12>>,
 }
 
 impl Sweep {
+    /// 256 x / width.
     pub fn new(width_px: u32, columns: Columns) -> Self {
-        let (first, step) = (256 * columns.first, 256 * columns.step);
-        let level = |level: u32| Constant::new((level % 256).to_bits());
+        Self::dividing(256 * columns.first, 256 * columns.step, width_px)
+    }
+}
+
+impl<const N: usize> Sweep<N> {
+    /// The dividend starts each line at `first` and grows by `step` in each clock.
+    pub fn dividing(first: u32, step: u32, divisor: u32) -> Self {
+        let level = |level: u32| Constant::new((level % (1 << N)).to_bits());
         Self {
             clock: Signal::default(),
             active: Signal::default(),
             level: Signal::default(),
             quotient: DFF::default(),
             remainder: DFF::default(),
-            first_quotient: level(first / width_px),
-            first_remainder: Constant::new((first % width_px).to_bits()),
-            quotient_step: level(step / width_px),
-            quotient_step_with_carry: level(step / width_px + 1),
-            remainder_step: Constant::new((step % width_px).to_bits()),
-            carry_threshold: Constant::new((width_px - step % width_px).to_bits()),
+            first_quotient: level(first / divisor),
+            first_remainder: Constant::new((first % divisor).to_bits()),
+            quotient_step: level(step / divisor),
+            quotient_step_with_carry: level(step / divisor + 1),
+            remainder_step: Constant::new((step % divisor).to_bits()),
+            carry_threshold: Constant::new((divisor - step % divisor).to_bits()),
         }
     }
 }
 
-impl Logic for Sweep {
+impl<const N: usize> Logic for Sweep<N> {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, quotient, remainder);

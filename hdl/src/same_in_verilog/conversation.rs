@@ -64,6 +64,7 @@ fn edp_driver() {
         has_lost_lock |= driver.fault.val();
         failures.insert(driver.failure.val().index());
         has_raised_drive |= driver.pre_emphasis.val().any();
+        driver.serial_in.next = rng.bool();
         driver.aux_in.next = reply.pop_front().unwrap_or(false);
         driver.power_request.next = clock % 1000 > 0 || driver.vdd_en.val();
         driver.pll_locked.next = has_lost_lock || lit_clocks < 200;

@@ -5,7 +5,9 @@ use rust_hdl::prelude::*;
 use super::trace::Trace;
 use crate::edp::{framer::Cue, main_link::Controls, requests::Stage};
 use crate::power::step::Step;
-use crate::video::{Colour, Framing};
+use crate::serial::receiver::Typed;
+use crate::source::PortOf;
+use crate::video::{Colour, Framing, Position};
 
 /// Inputs keep one temper for this many cycles, so that long waits get to finish.
 const PHASE_CYCLES: u64 = 600;
@@ -120,6 +122,34 @@ impl Input for Signal<In, Cue> {
             starts_line,
             resets_disparity,
         };
+    }
+}
+
+impl Input for Signal<In, Typed> {
+    fn set(&mut self, random: u64) {
+        self.next = Typed { value: ((random >> 8) as u8).to_bits(), turn: random >> 1 & 1 == 1 };
+    }
+}
+
+impl Input for Signal<In, Position> {
+    fn set(&mut self, random: u64) {
+        let [x, y] = [random & 2, random >> 2 & 1].map(|place| place.to_bits());
+        self.next = Position { x, y, frame: (random >> 48).to_bits(), active: random & 1 == 1 };
+    }
+}
+
+impl Input for PortOf {
+    fn set(&mut self, random: u64) {
+        // Mostly the bytes that sequences are made of.
+        const BYTES: &[u8] = b"\x1b\x1b\x1b[[[[1347;;mmHJKCB\n\tq";
+        let mut rng = fastrand::Rng::with_seed(random);
+        let port = &mut **self;
+        let inputs: [&mut dyn Input; 5] =
+            [&mut port.x, &mut port.y, &mut port.frame, &mut port.has_typed, &mut port.given];
+        inputs.into_iter().for_each(|input| input.set(rng.u64(..)));
+        port.active.set(random);
+        port.typed.next =
+            BYTES.get(rng.usize(..BYTES.len() + 2)).copied().unwrap_or(rng.u8(..)).to_bits();
     }
 }
 

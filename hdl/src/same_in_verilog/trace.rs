@@ -9,14 +9,15 @@ use rust_hdl::prelude::*;
 /// Block RAM is zero after configuration, but rust-hdl's Verilog for it leaves that unsaid.
 fn with_cleared_memories(verilog: &str) -> String {
     let clear = |module: &str| {
-        let Some((head, rest)) = module.split_once("] mem") else { return module.to_owned() };
+        let module = &module.replace("] mem [", "] mem[");
+        let Some((head, rest)) = module.split_once("] mem[") else { return module.to_owned() };
         let (range, rest) = rest.split_once(';').unwrap();
         let (last, output) = (
-            range.trim_matches([' ', '[']).trim_end_matches(":0]"),
+            range.trim_end_matches(":0]"),
             if module.contains("read_data") { "read_data" } else { "data" },
         );
         format!(
-            "{head}] mem{range};\ninteger word;\ninitial begin {output} = 0; for (word = 0; word <= {last}; word = word + 1) if (^mem[word] === 1'bx) mem[word] = 0; end{rest}"
+            "{head}] mem[{range};\ninteger word;\ninitial begin {output} = 0; for (word = 0; word <= {last}; word = word + 1) if (^mem[word] === 1'bx) mem[word] = 0; end{rest}"
         )
     };
     verilog.split_inclusive("endmodule").map(clear).collect()

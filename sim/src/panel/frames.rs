@@ -72,6 +72,8 @@ struct Run {
     line_clocks: Option<u64>,
     lines_in_frame: u64,
     frame_number: u32,
+    /// The picture under way began before what is now expected.
+    is_picture_stale: bool,
 }
 
 /// Running totals at one moment.
@@ -95,6 +97,11 @@ impl Frames {
             picture: Picture::black(width_px, height_px),
             run: Run::default(),
         }
+    }
+
+    pub fn expect(&mut self, expected: Expected) {
+        self.expected = Some(expected);
+        self.run.is_picture_stale = self.run.line_start.is_some();
     }
 
     pub fn push(&mut self, time_fs: u64, word: Word) {
@@ -183,7 +190,9 @@ impl Frames {
         if !is_whole && self.scraps > MOST_SCRAPS_COMPARED {
             return;
         }
-        self.compare_picture(frame);
+        if !std::mem::take(&mut self.run.is_picture_stale) {
+            self.compare_picture(frame);
+        }
 
         let black = Picture::black(self.picture.width_px(), self.picture.height_px());
         let picture = std::mem::replace(&mut self.picture, black);

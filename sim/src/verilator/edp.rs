@@ -16,6 +16,7 @@ use paneldrive_spec::{Panel, Plan};
 use paneldrive_tools::Process;
 
 use super::control::Control;
+use super::far_ends::{self, FarEnds, POST_BYTES};
 use super::{VerilatorError, model};
 use crate::pins::{FS_PER_US, femtoseconds};
 use crate::power_cycle::{self, Clocked};
@@ -41,6 +42,7 @@ pub struct EdpVerilatorEngine {
     now_fs: u64,
     pin_bits: u16,
     control: Control,
+    far_ends: FarEnds,
     cycle_fs: u64,
 }
 
@@ -69,7 +71,8 @@ impl EdpVerilatorEngine {
     /// As [`VerilatorEngine::of_board`](crate::VerilatorEngine::of_board).
     ///
     /// `verilog` has a module `bench(input oscillator, word_clock, pll_locked, control, hpd, aux_in, output
-    /// [79:0] words, output [15:0] pins)`. `words` has 20 bits for each lane. From bit 0, `pins` is `vdd_en`,
+    /// [79:0] words, output [15:0] pins, input [2:0] far_end, output [2:0] near_end)`.
+    /// `words` has 20 bits for each lane. From bit 0, `pins` is `vdd_en`,
     /// `vled_en`, `bl_pwm`, `bl_en`, `touch_reset_n`, `touch_en`, AUX+, AUX driven, lanes on, two bits each of
     /// swing and pre-emphasis, and three of the failure's number.
     ///
@@ -101,8 +104,8 @@ impl EdpVerilatorEngine {
         let mhz = u64::from(oscillator_mhz.get());
         let (oscillator_half_fs, command_clocks) = (FS_PER_US.div_ceil(2 * mhz), COMMAND_US * mhz);
         let program = model::compile(verilog, include_str!("edp_shim.cpp"))?;
-        let arguments =
-            [word_half_fs, oscillator_half_fs, command_clocks].map(|figure| figure.to_string());
+        let arguments = [word_half_fs, oscillator_half_fs, command_clocks, mhz]
+            .map(|figure| figure.to_string());
         let (process, commands, records) =
             Process::with_pipes(Command::new(&program).args(arguments))?;
         Ok(Self {
@@ -117,6 +120,7 @@ impl EdpVerilatorEngine {
             now_fs: 0,
             pin_bits: 0,
             control,
+            far_ends: FarEnds::default(),
             cycle_fs,
         })
     }
@@ -149,6 +153,23 @@ impl EdpVerilatorEngine {
             })?;
         }
         Ok(is_done(self.pins()))
+    }
+
+    /// What is plugged into the serial port.
+    pub fn far_ends(&mut self) -> &mut FarEnds {
+        &mut self.far_ends
+    }
+
+    /// Runs until `text` has gone into the serial port at full speed.
+    ///
+    /// # Errors
+    /// If the model dies.
+    pub fn type_text(
+        &mut self,
+        text: &[u8],
+        sink: &mut VirtualEdpPanel,
+    ) -> Result<(), VerilatorError> {
+        far_ends::type_text(self, Self::far_ends, text, sink)
     }
 
     /// As [`Engine::power_cycle`](crate::Engine::power_cycle).
@@ -200,7 +221,9 @@ impl EdpVerilatorEngine {
                     | u8::from(panel.hpd(time_fs)) << 2
                     | u8::from(panel.aux_level(time_fs) == Some(true)) << 3
             };
-            self.commands.write_all(&(0..self.command_clocks).map(inputs).collect::<Vec<u8>>())?;
+            let command: Vec<u8> =
+                (0..self.command_clocks).map(inputs).chain(self.far_ends.next_post()).collect();
+            self.commands.write_all(&command)?;
             self.sent_fs += command_fs;
         }
 
@@ -233,6 +256,9 @@ impl EdpVerilatorEngine {
                 );
             }
             if mark & LAST_RECORD != 0 {
+                let mut post = [0; POST_BYTES];
+                self.records.read_exact(&mut post)?;
+                self.far_ends.take_post(&post);
                 self.now_fs += command_fs;
                 return Ok(());
             }

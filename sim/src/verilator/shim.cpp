@@ -14,7 +14,7 @@ constexpr uint32_t LAST_RECORD = 1u << 31;
 constexpr size_t BUFFER_RECORDS = 1 << 14;
 
 int main(int argc, char** argv) {
-    if (argc != 4) return 2;
+    if (argc != 5) return 2;
     const int64_t step_fs = atoll(argv[1]);
     const int64_t steps_per_slot = atoll(argv[2]);
     const int64_t oscillator_half_fs = atoll(argv[3]);
@@ -23,10 +23,12 @@ int main(int argc, char** argv) {
     fcntl(fileno(stdout), F_SETPIPE_SZ, 1 << 20);
 #endif
     Vbench bench;
+    FarEnds far_ends(atoi(argv[4]));
+    bench.far_end = 7;
     static uint32_t records[BUFFER_RECORDS];
     int64_t slot_wait_steps = steps_per_slot, oscillator_wait_fs = oscillator_half_fs;
     uint32_t pins = 0;
-    for (uint32_t command; fread(&command, sizeof command, 1, stdin) == 1;) {
+    for (uint32_t command; fread(&command, sizeof command, 1, stdin) == 1 && far_ends.take_post();) {
         bench.control = command & 1;
         bench.pll_locked = command >> 1 & 1;
         const uint8_t is_bit_clock_running = command >> 2 & 1;
@@ -40,6 +42,7 @@ int main(int argc, char** argv) {
             if ((oscillator_wait_fs -= step_fs) <= 0) {
                 oscillator_wait_fs += oscillator_half_fs;
                 bench.oscillator ^= 1;
+                if (far_ends.is_awake && !bench.oscillator) bench.far_end = far_ends.step(bench.near_end);
             }
             bench.eval();
             // Without a branch: whether the pins change is as good as random during video.
@@ -55,6 +58,7 @@ int main(int argc, char** argv) {
         }
         records[count++] = LAST_RECORD | gap_steps << PIN_BITS | pins;
         fwrite(records, sizeof *records, count, stdout);
+        far_ends.give_post();
         if (fflush(stdout) != 0) return 1;
     }
 }

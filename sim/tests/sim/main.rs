@@ -8,5 +8,6 @@ mod power;
 mod reports;
 mod script;
 mod small_modes;
+mod sources;
 mod support;
 mod whole_design;

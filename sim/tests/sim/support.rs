@@ -67,7 +67,10 @@ impl BoardLimits for SlowBoard {
 pub fn slow_plan(panel: &Panel, overrides: &Overrides) -> Plan {
     Plan::new(
         panel,
-        Some(&SlowBoard { pixel_clock_hz: panel.typical_mode().pixel_clock_hz }),
+        Some(&SlowBoard {
+            pixel_clock_hz: panel.typical_mode().pixel_clock_hz
+                / u64::from(panel.pixels_per_clock()),
+        }),
         overrides,
     )
     .unwrap()

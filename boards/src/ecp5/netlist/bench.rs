@@ -71,7 +71,7 @@ assign pins = {{~the_led_n[7:5], 2'b0, the_DCU0[42:40], is_aux_driven, the_aux_t
         ),
     };
     format!(
-        "module bench(input oscillator, {header});\n{wires}assign the_clk = oscillator;\nassign the_button_n = !control;\n{body}\ntop top({});\nendmodule\n",
+        "module bench(input oscillator, {header}, input [2:0] far_end, output [2:0] near_end);\n{wires}assign the_uart_rx = far_end[0];\nassign near_end = 7;\nassign the_clk = oscillator;\nassign the_button_n = !control;\n{body}\ntop top({});\nendmodule\n",
         connections.join(", ")
     )
 }

@@ -1,0 +1,27 @@
+// A block RAM in simulation: 256 words of 16 bits. In mode m a port moves one bit in each 2^m of a word,
+// chosen by the address's top bits, on the pins at 0, 0, 1 or 3 within each such group.
+module SB_RAM40_4K #(
+    parameter READ_MODE = 0, WRITE_MODE = 0,
+    parameter [255:0] INIT_0 = 0, INIT_1 = 0, INIT_2 = 0, INIT_3 = 0, INIT_4 = 0, INIT_5 = 0, INIT_6 = 0, INIT_7 = 0,
+    INIT_8 = 0, INIT_9 = 0, INIT_A = 0, INIT_B = 0, INIT_C = 0, INIT_D = 0, INIT_E = 0, INIT_F = 0
+) (
+    input [10:0] WADDR, RADDR,
+    input [15:0] MASK, WDATA,
+    input WE, WCLKE, WCLK, RE, RCLKE, RCLK,
+    output reg [15:0] RDATA = 0
+);
+    localparam [4095:0] INITIAL = {INIT_F, INIT_E, INIT_D, INIT_C, INIT_B, INIT_A, INIT_9, INIT_8,
+        INIT_7, INIT_6, INIT_5, INIT_4, INIT_3, INIT_2, INIT_1, INIT_0};
+    localparam [63:0] GROUP_STARTS = 64'h0101_1111_5555_ffff;
+    localparam [15:0] READ_STARTS = GROUP_STARTS[16 * READ_MODE +: 16], WRITE_STARTS = GROUP_STARTS[16 * WRITE_MODE +: 16];
+    localparam READ_PIN = (1 << READ_MODE) - 1 >> 1, WRITE_PIN = (1 << WRITE_MODE) - 1 >> 1;
+
+    reg [15:0] words [0:255];
+    initial for (integer word = 0; word < 256; word = word + 1) words[word] = INITIAL[16 * word +: 16];
+
+    wire [2:0] read_bit = RADDR[10:8] & (1 << READ_MODE) - 1, write_bit = WADDR[10:8] & (1 << WRITE_MODE) - 1;
+    wire [15:0] written = WRITE_MODE == 0 ? ~MASK : WRITE_STARTS << write_bit;
+    always @(posedge WCLK) if (WE && WCLKE)
+        words[WADDR[7:0]] <= words[WADDR[7:0]] & ~written | WDATA >> WRITE_PIN << write_bit & written;
+    always @(posedge RCLK) if (RE && RCLKE) RDATA <= (words[RADDR[7:0]] >> read_bit & READ_STARTS) << READ_PIN;
+endmodule

@@ -1,0 +1,39 @@
+//! Choosing what is shown.
+
+use std::path::PathBuf;
+
+use clap::{ArgGroup, Args, ValueEnum, ValueHint};
+use paneldrive_hdl::Pattern;
+
+use super::values::patterns;
+
+const HEADING: &str = "What is shown";
+
+#[derive(Args)]
+#[command(group(ArgGroup::new("shown").args(["pattern", "image", "source", "verilog"])))]
+pub struct SourceArguments {
+    /// A test pattern's name, or a colour like '#ff8000' [default: bars]
+    #[arg(long, value_name = "NAME", value_parser = patterns(), help_heading = HEADING)]
+    pub pattern: Option<Pattern>,
+    /// A PNG or a JPEG, which is made to fit the board's memory
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = HEADING)]
+    pub image: Option<PathBuf>,
+    /// Something that is fed as it runs
+    #[arg(long, help_heading = HEADING)]
+    pub source: Option<SourceName>,
+    /// Type this file into the simulated terminal, in place of a sample
+    #[arg(long, value_name = "FILE", requires = "source", conflicts_with_all = ["pattern", "image", "verilog"], value_hint = ValueHint::FilePath, help_heading = HEADING)]
+    pub text: Option<PathBuf>,
+    /// Your own module, with the ports x, y, red, green and blue
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = HEADING)]
+    pub verilog: Option<PathBuf>,
+    /// The clocks from its x and y to its colour [default: its parameter LATENCY, or 0]
+    #[arg(long, value_name = "CLOCKS", requires = "verilog", conflicts_with_all = ["pattern", "image", "source"], help_heading = HEADING)]
+    pub latency: Option<usize>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum SourceName {
+    /// A text display on the board's USB serial port
+    Terminal,
+}

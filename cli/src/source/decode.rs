@@ -1,0 +1,75 @@
+//! Reading a PNG or a JPEG.
+
+use std::io::Cursor;
+use std::path::Path;
+
+use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader, ImageResult, Limits, RgbImage};
+
+use super::read_file;
+use crate::failure::{Failure, Status};
+
+const MOST_FILE_BYTES: u64 = 256 << 20;
+const MOST_PIXELS: u64 = 128 << 20;
+const MOST_MEMORY_BYTES: u64 = 1 << 30;
+const JPEG_SCAN: [u8; 2] = [0xff, 0xda];
+const JPEG_END: [u8; 2] = [0xff, 0xd9];
+
+/// The right way up, and over black where it is transparent.
+pub fn picture(path: &Path) -> Result<RgbImage, Failure> {
+    let refuse = |cause: String, fix: &str| {
+        Failure::new(Status::BadInput, format!("{} {cause}\n  {fix}", path.display()))
+    };
+    let bytes = read_file(path, MOST_FILE_BYTES)?;
+    let format = image::guess_format(&bytes)
+        .ok()
+        .filter(|format| matches!(format, ImageFormat::Png | ImageFormat::Jpeg));
+    let format = format
+        .ok_or_else(|| refuse("is not a PNG or a JPEG".to_owned(), "save it as one of those"))?;
+    let damaged = |cause: &dyn std::fmt::Display| {
+        refuse(format!("is damaged: {}", cause.to_string().trim()), "save it again")
+    };
+    // The decoder would fill the rest in with grey. A thumbnail's own marks come before the picture's.
+    let last_scan = bytes.windows(2).rposition(|mark| mark == JPEG_SCAN).unwrap_or(0);
+    if format == ImageFormat::Jpeg && !has_ended_scan(&bytes, last_scan) {
+        return Err(damaged(&"it is cut short"));
+    }
+
+    let mut reader = ImageReader::with_format(Cursor::new(&bytes), format);
+    let mut limits = Limits::no_limits();
+    limits.max_alloc = Some(MOST_MEMORY_BYTES);
+    reader.limits(limits);
+    let decoder = reader.into_decoder().map_err(|error| damaged(&error))?;
+    let (width_px, height_px) = decoder.dimensions();
+    if u64::from(width_px) * u64::from(height_px) > MOST_PIXELS
+        || decoder.total_bytes() > MOST_MEMORY_BYTES
+    {
+        return Err(refuse(
+            format!(
+                "is too large: {width_px}x{height_px}, and the most is {} million pixels",
+                MOST_PIXELS >> 20
+            ),
+            "scale it down first",
+        ));
+    }
+    upright_on_black(decoder).map_err(|error| damaged(&error))
+}
+
+/// Phones put a film after the picture, in which any two bytes may turn up.
+fn has_ended_scan(bytes: &[u8], last_scan: usize) -> bool {
+    let has_film = bytes.windows(4).any(|name| name == b"ftyp");
+    has_film || bytes[last_scan..].windows(2).any(|mark| mark == JPEG_END)
+}
+
+fn upright_on_black(mut decoder: impl ImageDecoder) -> ImageResult<RgbImage> {
+    let orientation = decoder.orientation()?;
+    let mut image = DynamicImage::from_decoder(decoder)?;
+    image.apply_orientation(orientation);
+    if !image.color().has_alpha() {
+        return Ok(image.into_rgb8());
+    }
+    let image = image.into_rgba8();
+    Ok(RgbImage::from_fn(image.width(), image.height(), |x, y| {
+        let [red, green, blue, alpha] = image.get_pixel(x, y).0.map(u16::from);
+        [red, green, blue].map(|level| ((level * alpha + 127) / 255) as u8).into()
+    }))
+}

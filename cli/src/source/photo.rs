@@ -1,0 +1,132 @@
+//! Making a picture fit the block RAM.
+
+use std::collections::BTreeSet;
+
+use image::RgbImage;
+use image::imageops::{self, FilterType};
+use paneldrive_hdl::{DesignError, IndexedPicture};
+use paneldrive_sim::Picture;
+use paneldrive_spec::{BoardLimits, Panel};
+use quantette::dither::FloydSteinberg;
+use quantette::{ImageBuf, PaletteSize, Pipeline, QuantizeMethod};
+
+/// With less memory than this, more pixels are worth more than more colours.
+const LEAST_BITS_FOR_256_COLOURS: u32 = 1 << 19;
+/// A picture that fits as it is keeps its own pixels if whole multiples of them fill this much of the screen.
+const LEAST_FILL: f64 = 0.9;
+
+pub struct Fitted {
+    pub stored: IndexedPicture,
+    /// The whole screen.
+    pub shown: Picture,
+    pub summary: String,
+}
+
+pub fn fit(
+    image: &RgbImage,
+    panel: &Panel,
+    board: Option<&dyn BoardLimits>,
+) -> Result<Fitted, DesignError> {
+    let (memory_bits, screen) = (panel.source_memory_bits(board), panel.typical_mode().size_px());
+    let most_bits = if memory_bits >= LEAST_BITS_FOR_256_COLOURS { 8 } else { 4 };
+    let own_palette = few_colours(image, 1 << most_bits);
+    let pixel_bits = own_palette
+        .as_ref()
+        .map_or(most_bits, |palette| palette.len().next_power_of_two().ilog2().next_power_of_two());
+    let ((width_px, height_px), scale) =
+        size_and_scale(image.dimensions(), screen, memory_bits / pixel_bits);
+
+    let is_unchanged = (width_px, height_px) == image.dimensions();
+    let small = if is_unchanged { image.clone() } else { resized(image, width_px, height_px) };
+    let (palette, indices) = match own_palette.filter(|_| is_unchanged) {
+        Some(palette) => {
+            let indices = small
+                .pixels()
+                .map(|pixel| palette.partition_point(|colour| *colour < pixel.0) as u8)
+                .collect();
+            (palette, indices)
+        }
+        None => reduced(small, 1 << pixel_bits),
+    };
+
+    let (left_px, top_px) = ((screen.0 - width_px * scale) / 2, (screen.1 - height_px * scale) / 2);
+    let shown = Picture::from_fn(screen, |x, y| {
+        let (x, y) = (x.wrapping_sub(left_px) / scale, y.wrapping_sub(top_px) / scale);
+        if x < width_px && y < height_px {
+            palette[usize::from(indices[(y * width_px + x) as usize])]
+        } else {
+            [0; 3]
+        }
+    });
+    let summary = format!(
+        "Source: a picture of {width_px}x{height_px} in {} colours, shown at {}x{}",
+        palette.len(),
+        width_px * scale,
+        height_px * scale
+    );
+    Ok(Fitted { stored: IndexedPicture::new(width_px, scale, palette, indices)?, shown, summary })
+}
+
+/// In order.
+fn few_colours(image: &RgbImage, most: usize) -> Option<Vec<[u8; 3]>> {
+    let mut colours = BTreeSet::new();
+    let are_few = image.pixels().all(|pixel| !colours.insert(pixel.0) || colours.len() <= most);
+    are_few.then(|| colours.into_iter().collect())
+}
+
+/// The most pixels that a whole-number enlargement brings to the screen's size.
+fn size_and_scale(image: (u32, u32), screen: (u32, u32), most_pixels: u32) -> ((u32, u32), u32) {
+    let zoom =
+        (f64::from(screen.0) / f64::from(image.0)).min(f64::from(screen.1) / f64::from(image.1));
+    if zoom.floor() >= LEAST_FILL * zoom && image.0 * image.1 <= most_pixels {
+        return (image, zoom as u32);
+    }
+    let at_scale = |scale: u32| {
+        let side = |own_px: u32, screen_px: u32| {
+            ((f64::from(own_px) * zoom / f64::from(scale)).round() as u32)
+                .min(screen_px / scale)
+                .max(1)
+        };
+        ((side(image.0, screen.0), side(image.1, screen.1)), scale)
+    };
+    (1..)
+        .map(at_scale)
+        .find(|((width_px, height_px), _)| width_px * height_px <= most_pixels)
+        .expect("one pixel fits")
+}
+
+fn resized(image: &RgbImage, width_px: u32, height_px: u32) -> RgbImage {
+    // A filter over a huge picture is slow, and takes 16 bytes for each pixel of a row.
+    let is_huge = image.width() > 4 * width_px && image.height() > 4 * height_px;
+    let smaller = is_huge.then(|| imageops::thumbnail(image, 2 * width_px, 2 * height_px));
+    imageops::resize(smaller.as_ref().unwrap_or(image), width_px, height_px, FilterType::CatmullRom)
+}
+
+fn reduced(image: RgbImage, colours: u16) -> (Vec<[u8; 3]>, Vec<u8>) {
+    let image = ImageBuf::try_from(image).expect("it is no larger than a screen");
+    let pipeline = Pipeline::new()
+        .palette_size(PaletteSize::try_from(colours).expect("2 to 256"))
+        .quantize_method(QuantizeMethod::kmeans())
+        .ditherer(FloydSteinberg::new());
+    let (palette, indices) =
+        pipeline.input_image(image.as_ref()).output_srgb8_indexed_image().into_parts();
+    (palette.into_iter().map(Into::into).collect(), indices)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_picture_keeps_its_proportions_within_the_memory_and_the_screen() {
+        for (image, fitted) in [
+            ((4000, 3000), ((178, 133), 6)),
+            ((1280, 800), ((213, 133), 6)),
+            ((16, 16), ((16, 16), 50)),
+            ((90_000, 1), ((1280, 1), 1)),
+            ((1, 900), ((1, 800), 1)),
+        ] {
+            assert_eq!(size_and_scale(image, (1280, 800), 1 << 15), fitted);
+        }
+    }
+}

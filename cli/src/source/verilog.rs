@@ -1,0 +1,110 @@
+//! The user's Verilog as a pixel source. Yosys reads it, and writes it back as one plain module.
+
+use std::fs;
+use std::path::Path;
+
+use paneldrive_hdl::VerilogContent;
+use paneldrive_spec::Text;
+use paneldrive_tools::{Scratch, Tool};
+use serde_json::Value;
+
+use super::read_file;
+use crate::failure::{Failure, Status};
+
+const MOST_BYTES: u64 = 16 << 20;
+const SOURCE: &str = "paneldrive-source.v";
+/// Each port's names, direction and width, and whether a source must have it.
+const PORTS: [(&[&str], &str, usize, bool); 10] = [
+    (&["clock", "clk", "pixel_clock"], "input", 1, false),
+    (&["active"], "input", 1, false),
+    (&["x"], "input", 12, true),
+    (&["y"], "input", 12, true),
+    (&["frame"], "input", 16, false),
+    (&["typed"], "input", 8, false),
+    (&["has_typed"], "input", 1, false),
+    (&["red"], "output", 8, true),
+    (&["green"], "output", 8, true),
+    (&["blue"], "output", 8, true),
+];
+
+/// The file's top module, by name. Its latency is `latency_clocks`, or else its parameter `LATENCY`, or else 0.
+pub fn read(path: &Path, latency_clocks: Option<usize>) -> Result<(Text, VerilogContent), Failure> {
+    let refuse =
+        |cause: String| Failure::new(Status::BadInput, format!("{}: {cause}", path.display()));
+    let text =
+        Text::decode(&read_file(path, MOST_BYTES)?).raw().replace("\r\n", "\n").replace('\r', "\n");
+    let mut files = vec![(SOURCE.to_owned(), text.clone().into_bytes())];
+    // Includes and memory files. YoWASP's Yosys sees only its own folder.
+    for name in
+        text.split('"').filter(|name| Path::new(name).file_name().is_some_and(|only| only == *name))
+    {
+        let beside = path.with_file_name(name);
+        if beside.is_file() {
+            files.push((name.to_owned(), read_file(&beside, MOST_BYTES)?));
+        }
+    }
+    let scratch = Scratch::with(&Vec::from_iter(
+        files.iter().map(|(name, bytes)| (name.as_str(), &bytes[..])),
+    ))?;
+    let script = format!(
+        "read_verilog -sv {SOURCE}; hierarchy -check -auto-top; proc; flatten; opt_clean; write_json ports.json; rename -top paneldrive_source; write_verilog -noattr flat.v"
+    );
+    if let Some(cause) = Tool::Yosys.run(&["-q", "-p", &script], &scratch)?.failure() {
+        return Err(refuse(format!(
+            "Yosys cannot use it: {}\n  correct it; it must hold every module that it uses",
+            cause.replace(&format!("{SOURCE}:"), "line ")
+        )));
+    }
+    let written = |name| fs::read_to_string(scratch.path().join(name)).unwrap_or_default();
+    let design: Value = serde_json::from_str(&written("ports.json")).unwrap_or_default();
+    let top = design["modules"].as_object().and_then(|modules| {
+        modules.iter().find(|(_, module)| !module["attributes"]["top"].is_null())
+    });
+    let (name, module) = top.ok_or_else(|| refuse("it has no module that does anything\n  write one with the ports x, y, red, green and blue".to_owned()))?;
+
+    let connections =
+        connections(module).map_err(|cause| refuse(format!("in the module {name}, {cause}")))?;
+    let declared = module["parameter_default_values"]["LATENCY"]
+        .as_str()
+        .and_then(|bits| usize::from_str_radix(bits, 2).ok());
+    let content = VerilogContent {
+        modules: written("flat.v"),
+        instance: format!("paneldrive_source source({connections});"),
+        latency_clocks: latency_clocks.or(declared).unwrap_or(0),
+    };
+    Ok((Text::new(name), content))
+}
+
+fn connections(module: &Value) -> Result<String, String> {
+    let ports = module["ports"].as_object().cloned().unwrap_or_default();
+    let wanted = |(names, direction, bits, _): &(&[&str], &str, usize, bool)| {
+        format!("`{direction} [{}:0] {}`", bits - 1, names[0]).replace("[0:0] ", "")
+    };
+    let connection = |(name, port): (&String, &Value)| {
+        let known = PORTS.iter().find(|(names, ..)| names.contains(&name.as_str()));
+        let known @ (names, direction, bits, _) = known.ok_or_else(|| {
+            format!(
+                "the port `{name}` is not one that a source has\n  use only {}",
+                PORTS.map(|(names, ..)| names[0]).join(", ")
+            )
+        })?;
+        let (own_direction, own_bits) = (
+            port["direction"].as_str().unwrap_or_default(),
+            port["bits"].as_array().map_or(0, Vec::len),
+        );
+        if (own_direction, own_bits) != (*direction, *bits) {
+            return Err(format!(
+                "the port `{name}` is an {own_direction} of {own_bits} bits\n  make it {}",
+                wanted(known)
+            ));
+        }
+        Ok(format!(".{name}(port${})", names[0]))
+    };
+    let connections: Vec<String> = ports.iter().map(connection).collect::<Result<_, _>>()?;
+    match PORTS.iter().find(|(names, .., is_needed)| *is_needed && !ports.contains_key(names[0])) {
+        Some(missing) => {
+            Err(format!("the port `{}` is missing\n  add {}", missing.0[0], wanted(missing)))
+        }
+        None => Ok(connections.join(", ")),
+    }
+}
