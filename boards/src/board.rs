@@ -10,8 +10,8 @@ use paneldrive_tools::Tool;
 
 use crate::chip::Chip;
 use crate::clocks::{Clocks, Domain};
-use crate::pins::PinMap;
-use crate::{BuildError, Built, OutputFolder, cu, ecp5, evn, flow, ice40};
+use crate::pins::{PinMap, with_control_names};
+use crate::{BuildError, Built, OutputFolder, cu, ecp5, evn, flow, ice40, probe_top};
 
 /// An FPGA board.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,7 +23,7 @@ pub struct Board {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Model {
-    CuV1,
+    CuV1 = 1,
     CuV2,
     Evn,
 }
@@ -128,10 +128,7 @@ impl Board {
 
     /// The pins alone, as a constraints file for someone else's flow.
     pub fn pin_constraints(&self) -> String {
-        match self.family() {
-            Chip::Ice40 => cu::to_pcf(&self.pins(), self.title, None),
-            Chip::Ecp5 => evn::to_lpf(&self.pins(), self.title, None),
-        }
+        self.constraints_for(None)
     }
 
     /// How the PLL makes the plan's clock, in one line.
@@ -155,16 +152,11 @@ impl Board {
     /// # Errors
     /// If `plan` was not made for this board, or the source does not keep to its contract.
     pub fn design(&self, plan: &Plan, content: &dyn Content) -> Result<Design, TopError> {
-        let (pins, oscillator_mhz) = (self.pins(), self.oscillator_mhz());
-        let (verilog, constraints, clocks) = match (self.pll(plan)?, plan.edp()) {
+        let oscillator_mhz = self.oscillator_mhz();
+        let (verilog, frequencies, clocks) = match (self.pll(plan)?, plan.edp()) {
             (Pll::Ice40(pll), _) => {
                 let clocks = Clocks::with_bit_clock(pll.output_mhz(), oscillator_mhz);
-                let lanes = plan.lvds().unwrap_or_default().lanes();
-                (
-                    cu::verilog(plan, content, &pll, &pins)?,
-                    cu::to_pcf(&pins, self.title, Some(&lanes)) + &clocks.to_pcf(),
-                    clocks,
-                )
+                (cu::verilog(plan, content, &pll, &self.pins())?, clocks.to_pcf(), clocks)
             }
             // nextpnr works the pixel clock out from the dividers.
             (Pll::Ecp5(pll), None) => {
@@ -173,27 +165,57 @@ impl Board {
                     plan.link_mode().pixel_clock_mhz(),
                     oscillator_mhz,
                 );
-                (
-                    evn::lvds_verilog(plan, content, pll)?,
-                    evn::to_lpf(&pins, self.title, Some(plan)),
-                    clocks,
-                )
+                (evn::lvds_verilog(plan, content, pll)?, String::new(), clocks)
             }
             (Pll::Ecp5(pll), Some(stream)) => {
                 let word_mhz = stream.link.rate.symbol_rate_hz() as f64 / 2e6;
-                let constraint =
+                let frequency =
                     format!("FREQUENCY NET \"serdes.{}\" {word_mhz} MHZ;\n", ecp5::WORD_CLOCK_NET);
-                let clocks = Clocks::with_one(Domain::Word, word_mhz, oscillator_mhz);
                 (
                     evn::edp_verilog(plan, content, pll)?,
-                    evn::to_lpf(&pins, self.title, Some(plan)) + &constraint,
-                    clocks,
+                    frequency,
+                    Clocks::with_one(Domain::Word, word_mhz, oscillator_mhz),
                 )
             }
         };
-        let header =
-            format!("// Made by paneldrive for {} on the {}.\n", plan.panel().name(), self.title);
-        Ok(Design { verilog: header + &verilog, constraints, chip: self.family(), clocks })
+        Ok(self.with_pins(
+            &plan.panel().name().to_string(),
+            with_control_names(verilog),
+            &frequencies,
+            clocks,
+        ))
+    }
+
+    /// The design that only reads the EDID of a panel that is not yet known. It holds every enable low.
+    ///
+    /// # Errors
+    /// If rust-hdl finds it miswired.
+    pub fn probe(&self) -> Result<Design, TopError> {
+        Ok(self.with_pins(
+            "an unknown panel",
+            probe_top::verilog(self)?,
+            "",
+            Clocks::of_oscillator(self.oscillator_mhz()),
+        ))
+    }
+
+    fn with_pins(
+        &self,
+        purpose: &str,
+        verilog: String,
+        frequencies: &str,
+        clocks: Clocks,
+    ) -> Design {
+        let constraints = self.constraints_for(Some(&verilog)) + frequencies;
+        let header = format!("// Made by paneldrive for {purpose} on the {}.\n", self.title);
+        Design { verilog: header + &verilog, constraints, chip: self.family(), clocks }
+    }
+
+    fn constraints_for(&self, verilog: Option<&str>) -> String {
+        match self.family() {
+            Chip::Ice40 => cu::to_pcf(&self.pins(), self.title, verilog),
+            Chip::Ecp5 => evn::to_lpf(&self.pins(), self.title, verilog),
+        }
     }
 
     pub(crate) fn family(&self) -> Chip {
@@ -263,6 +285,10 @@ impl BoardLimits for Board {
         let balls: HashSet<&str> =
             self.pins().pairs.iter().flatten().map(|pair| pair.p.ball).collect();
         balls.len()
+    }
+
+    fn number(&self) -> u8 {
+        self.model as u8
     }
 
     fn picture_memory_bits(&self) -> u32 {

@@ -57,6 +57,10 @@ impl Clocks {
         Self(vec![(domain, mhz), (Domain::Oscillator, oscillator_mhz.get().into())])
     }
 
+    pub fn of_oscillator(oscillator_mhz: NonZeroU8) -> Self {
+        Self(vec![(Domain::Oscillator, oscillator_mhz.get().into())])
+    }
+
     pub fn domains(&self) -> impl Iterator<Item = Domain> {
         self.0.iter().map(|(domain, _)| *domain)
     }

@@ -9,7 +9,7 @@ use paneldrive_tools::{Run, Tool, ToolError};
 
 use crate::bitstream::read_bitstream;
 use crate::chip::Chip;
-use crate::{FolderError, OutputFolder};
+use crate::{FolderError, OutputFolder, RemoteError};
 
 /// The FT2232 on every board.
 const USB_VENDOR: &str = "0403";
@@ -42,6 +42,9 @@ pub enum FlashError {
         /// The likely reason, and what to do.
         advice: String,
     },
+    /// A running panel could not be powered down first.
+    #[error(transparent)]
+    Remote(#[from] RemoteError),
     /// There is no programmer, or it would not start.
     #[error(transparent)]
     Tool(#[from] ToolError),
@@ -50,11 +53,15 @@ pub enum FlashError {
     Folder(#[from] FolderError),
 }
 
-/// Writes `folder`'s bitstream to the board's flash.
+/// Writes `folder`'s bitstream to the board's flash. That drops every pin at once, so `prepare` is called
+/// once nothing else is in the way, to power a panel down.
 ///
 /// # Errors
 /// If there is no bitstream, no programmer or no board, or the write fails.
-pub fn flash(folder: &Path) -> Result<Flashed, FlashError> {
+pub fn flash(
+    folder: &Path,
+    prepare: impl FnOnce() -> Result<(), RemoteError>,
+) -> Result<Flashed, FlashError> {
     let built = OutputFolder::open(folder)?;
     let (chip, is_as_built) = (built.chip(None), built.has_own_bitstream());
     let path = folder.join(chip.recipe().bitstream);
@@ -72,6 +79,7 @@ pub fn flash(folder: &Path) -> Result<Flashed, FlashError> {
     }
     // Absolute, so that a folder named like a flag is not read as one.
     command.arg(std::path::absolute(&path).map_err(|cause| FolderError::io(&path, cause))?);
+    prepare()?;
     let run = Run::of(&mut command)?;
     match run.failure() {
         None => Ok(Flashed { bitstream: path, tool, is_as_built }),

@@ -73,7 +73,7 @@ pub struct Target {
     pub board: String,
     /// The panel's whole description, so that the folder stands alone.
     pub panel_toml: String,
-    /// The picture's name.
+    /// A pattern's name, or `image`, `terminal`, `verilog`, `rust` or `probe`.
     pub source: String,
 }
 
@@ -171,6 +171,19 @@ impl OutputFolder {
             board: board.name().to_owned(),
             panel_toml: panel.toml().to_owned(),
             source: source.to_owned(),
+        });
+        self.write(board.bitstream_name(), bytes)
+    }
+
+    /// Writes the bitstream of `board`'s probe, which is for no panel.
+    ///
+    /// # Errors
+    /// If the system refuses.
+    pub fn write_probe(&mut self, bytes: &[u8], board: &Board) -> Result<PathBuf, FolderError> {
+        self.manifest.bitstream = Some(Target {
+            board: board.name().to_owned(),
+            panel_toml: String::new(),
+            source: "probe".to_owned(),
         });
         self.write(board.bitstream_name(), bytes)
     }

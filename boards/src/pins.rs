@@ -36,6 +36,8 @@ pub struct PinMap {
     pub vled_en: HeaderPin,
     pub bl_en: HeaderPin,
     pub bl_pwm: HeaderPin,
+    /// SCL and SDA.
+    pub ddc: [HeaderPin; 2],
     pub ground_headers: &'static str,
     pub supply_headers: &'static str,
     /// What to know when wiring these LVDS pairs, or with none eDP.
@@ -73,4 +75,21 @@ pub fn with_pair_names(verilog: String, field: &str, lanes: &[Lane], leg: char) 
         verilog.replace(&format!("{field}${index}"), &format!("{}_{leg}", lane.port()))
     };
     lanes.iter().enumerate().fold(verilog, rename)
+}
+
+/// Likewise for the serial interface's pins, of which a top level has all or none.
+pub fn with_control_names(verilog: String) -> String {
+    verilog
+        .replace("uart_tx$0", "uart_tx")
+        .replace("ddc_pins$0", DDC_PORTS[0])
+        .replace("ddc_pins$1", DDC_PORTS[1])
+}
+
+pub const DDC_PORTS: [&str; 2] = ["ddc_scl", "ddc_sda"];
+
+/// Whether the top module of `verilog` has `port`; with `None`, every port is wanted.
+pub fn has_port(verilog: Option<&str>, port: &str) -> bool {
+    let ports =
+        verilog.and_then(|verilog| Some(verilog.split_once("module top(")?.1.split_once(')')?.0));
+    ports.is_none_or(|ports| ports.split(',').any(|name| Some(name) == port.split('[').next()))
 }

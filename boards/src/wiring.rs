@@ -14,6 +14,7 @@ const SERIES: &str = "240 \u{3a9}";
 const TO_GROUND: &str = "820 \u{3a9}";
 const ACROSS: &str = "130 \u{3a9}";
 const PULL_DOWN: &str = "2.2 k\u{3a9}";
+const PULL_UP: &str = "4.7 k\u{3a9}";
 const COUPLING: &str = "100 nF";
 const AUX_SERIES: &str = "220 \u{3a9}";
 const AUX_TERMINATION: &str = "49.9 \u{3a9}";
@@ -65,6 +66,7 @@ enum Circuit {
         rise: String,
     },
     PulledDown(Connection, &'static str),
+    PulledUp(Connection),
     Inverter(Connection),
     Plain(Connection),
 }
@@ -100,6 +102,23 @@ impl Wiring {
         })
     }
 
+    /// The few wires that `board`'s probe needs.
+    pub fn of_probe(board: &Board) -> Self {
+        let map = board.pins();
+        let warning = "Connect nothing else. Most laptop LVDS plugs have the EDID supply on pin 4, its clock on 6 and its data on 7; make sure that yours does.";
+        Self {
+            board_title: board.title().to_owned(),
+            panel_title: "An unknown panel".to_owned(),
+            connector_title: "LVDS".to_owned(),
+            circuits: circuits::ddc(&map, None)
+                .into_iter()
+                .chain([circuits::ground(&map, Vec::new())])
+                .collect(),
+            warnings: vec![warning.to_owned()],
+            notes: vec!["This circuit has not been built or measured.".to_owned()],
+        }
+    }
+
     /// Every wire.
     pub fn connections(&self) -> Vec<&Connection> {
         self.circuits
@@ -108,7 +127,10 @@ impl Wiring {
                 Circuit::Pair { p, n } | Circuit::DirectPair { p, n, .. } => vec![p, n],
                 Circuit::Aux { p, n, receivers } => vec![p, n, &receivers[0], &receivers[1]],
                 Circuit::Switched { supply, enable, .. } => vec![supply, enable],
-                Circuit::PulledDown(wire, _) | Circuit::Inverter(wire) | Circuit::Plain(wire) => {
+                Circuit::PulledDown(wire, _)
+                | Circuit::PulledUp(wire)
+                | Circuit::Inverter(wire)
+                | Circuit::Plain(wire) => {
                     vec![wire]
                 }
             })

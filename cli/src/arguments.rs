@@ -2,6 +2,7 @@
 
 mod panel;
 mod plan;
+mod remote;
 mod source;
 mod values;
 
@@ -15,7 +16,8 @@ use paneldrive_hdl::Pattern;
 use paneldrive_sim::{Mismatch, Quirk};
 
 pub use panel::{PanelArguments, ReadArguments};
-pub use plan::PlanArguments;
+pub use plan::{Choices, PlanArguments};
+pub use remote::{DetectArguments, EepromFault, Order, PortArgument, ServeArguments, Switch};
 pub use source::{SourceArguments, SourceName};
 use values::{boards, patterns, quirks};
 
@@ -77,13 +79,38 @@ pub enum Command {
         after_help = "Examples:\n  paneldrive verify out/b133ew01-alchitry-cu\n  paneldrive verify out/b133ew01-alchitry-cu --panel b154ew01 --out other"
     )]
     Verify(VerifyArguments),
-    /// Write a built bitstream to the board. Switch the panel off with the button first
+    /// Write a built bitstream to the board. A panel that one of our designs is driving is powered down first
     #[command(after_help = "Example:\n  paneldrive flash out/b133ew01-alchitry-cu")]
     Flash {
         /// The folder that `build` wrote
         #[arg(value_name = "DIR", value_hint = ValueHint::DirPath)]
         folder: PathBuf,
+        #[command(flatten)]
+        port: PortArgument,
+        /// Do not ask a running design to power its panel down
+        #[arg(long, conflicts_with = "port")]
+        no_power_down: bool,
     },
+    /// Control a running board: its power, brightness and pattern
+    #[command(
+        after_help = "Examples:\n  paneldrive ctl status\n  paneldrive ctl --port /dev/ttyUSB1 brightness 40\n  paneldrive ctl pattern grid"
+    )]
+    Ctl {
+        #[command(flatten)]
+        port: PortArgument,
+        #[command(subcommand)]
+        order: Order,
+    },
+    /// Read a panel's EDID through a running board, and say how to build for it
+    #[command(
+        after_help = "Example:\n  paneldrive build --probe --board alchitry-cu\n  paneldrive flash out/probe-alchitry-cu\n  paneldrive detect --save my-panel.toml"
+    )]
+    Detect(DetectArguments),
+    /// Simulate a board and its panel behind a pseudo-terminal, until Ctrl-C
+    #[command(
+        after_help = "Example:\n  paneldrive serve b133xw04 --link board --source terminal &\n  paneldrive ctl --port board status"
+    )]
+    Serve(ServeArguments),
     /// Print the wiring from header pin to connector pin, and draw it
     #[command(after_help = "Example:\n  paneldrive wiring b154ew01 --board alchitry-cu-v2")]
     Wiring {
@@ -173,10 +200,22 @@ pub struct BuildArguments {
     /// Put pinned YoWASP builds of missing tools in your cache folder; needs Python and no root
     #[arg(long)]
     pub install_tools: bool,
+    /// Leave out the serial interface that `ctl` and `detect` talk to
+    #[arg(long)]
+    pub no_control: bool,
+    /// Build what reads an unknown panel's EDID, and never powers it
+    #[arg(long, conflicts_with_all = ["no_control", "shown", "vcd", "engine", "cycles", "Choices", "ReadArguments"])]
+    pub probe: bool,
+    /// A built-in panel's name (see `paneldrive panels`); or a file with an EDID, a modeline, a
+    /// device tree or a panel TOML; or - for standard input
+    #[arg(value_name = "PANEL", required_unless_present = "probe", conflicts_with = "probe")]
+    pub panel: Option<PathBuf>,
     #[command(flatten)]
     pub simulation: SimulationArguments,
     #[command(flatten)]
-    pub plan: PlanArguments,
+    pub reading: ReadArguments,
+    #[command(flatten)]
+    pub choices: Choices,
 }
 
 #[derive(Args)]

@@ -2,6 +2,8 @@
 
 pub mod build;
 pub mod completions;
+pub mod ctl;
+pub mod detect;
 pub mod doctor;
 pub mod export;
 pub mod flash;
@@ -10,6 +12,8 @@ pub mod import;
 pub mod list;
 mod real_time;
 mod results;
+#[cfg(unix)]
+pub mod serve;
 pub mod show;
 pub mod sim;
 pub mod troubleshoot;

@@ -2,7 +2,9 @@
 
 use std::fmt::Display;
 
-use paneldrive_boards::{Board, BuildError, FlashError, FolderError, TopError, UnpackError};
+use paneldrive_boards::{
+    Board, BuildError, FlashError, FolderError, RemoteError, TopError, UnpackError,
+};
 use paneldrive_hdl::DesignError;
 use paneldrive_sim::VerilatorError;
 use paneldrive_spec::{PanelError, PlanError};
@@ -58,5 +60,6 @@ exit_statuses! {
     UnpackError { UnpackError::IllegalPll(_) => Violation, UnpackError::Tool(_) => OutsideFailure, _ => BadInput }
     ToolError { _ => OutsideFailure }
     BuildError { BuildError::TimingMissed { .. } => Violation, BuildError::Folder(_) => BadInput, _ => OutsideFailure }
+    RemoteError { RemoteError::Brightness(..) => Violation, RemoteError::NotApplicable(_) => BadInput, _ => OutsideFailure }
     FlashError { FlashError::Folder(_) => BadInput, _ => OutsideFailure }
 }

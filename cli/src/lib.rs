@@ -130,8 +130,9 @@ pub fn build(
         let mut folder = OutputFolder::open(folder.as_ref())?;
         folder.remove_own_bitstream()?;
         let (panel, board) = (Panel::find(panel.as_ref())?, Board::find(board)?);
-        let design =
-            board.design(&Plan::new(&panel, Some(&board), &Overrides::default())?, content)?;
+        let mut overrides = Overrides::default();
+        overrides.remote_control = true;
+        let design = board.design(&Plan::new(&panel, Some(&board), &overrides)?, content)?;
         Tool::require(board.builders())?;
         folder.write("wiring.svg", Wiring::new(&panel, &board)?.to_svg().as_bytes())?;
         let built = design.build(&mut folder, |_| {})?;

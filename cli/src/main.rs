@@ -32,7 +32,20 @@ fn run(command: Command, output: &mut Output) -> Result<(), Failure> {
         Command::Sim(arguments) => commands::sim::run(&arguments, output)?,
         Command::Build(arguments) => commands::build::run(&arguments, output)?,
         Command::Verify(arguments) => commands::verify::run(&arguments, output)?,
-        Command::Flash { folder } => commands::flash::run(&folder, output)?,
+        Command::Flash { folder, port, no_power_down } => {
+            commands::flash::run(&folder, (!no_power_down).then_some(&port), output)?
+        }
+        Command::Ctl { port, order } => commands::ctl::run(&port, &order, output)?,
+        Command::Detect(arguments) => commands::detect::run(&arguments, output)?,
+        #[cfg(unix)]
+        Command::Serve(arguments) => commands::serve::run(&arguments, output)?,
+        #[cfg(not(unix))]
+        Command::Serve(_) => {
+            return Err(Failure::new(
+                failure::Status::OutsideFailure,
+                "this system has no pseudo-terminals; use Linux, macOS or WSL",
+            ));
+        }
         Command::Wiring { panel, board, out } => commands::wiring::run(&panel, board, out, output)?,
         Command::Import { panel, out } => commands::import::run(&panel, out.as_deref(), output)?,
         Command::Export(arguments) => commands::export::run(&arguments, output)?,

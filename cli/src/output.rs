@@ -61,6 +61,10 @@ impl Output {
         self.value = value;
     }
 
+    pub fn add_json(&mut self, key: &str, value: Value) {
+        self.value[key] = value;
+    }
+
     pub fn finish(mut self, result: Result<(), Failure>) -> ExitCode {
         if self.is_json {
             let mut value = std::mem::take(&mut self.value);

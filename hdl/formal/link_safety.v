@@ -1,7 +1,7 @@
-// The whole design, with its clocks' edges in any order. Each clock net here is an enable that
+// The whole design, serial interface included, with its clocks' edges in any order. Each clock net here is an enable that
 // says "an edge comes now". While it claims lock, the PLL must give at least one edge in each
 // period of the oscillator; otherwise it may do anything.
-module proof(input oscillator, bit_clock, lock_wanted, request, output ok, output is_lit);
+module proof(input oscillator, bit_clock, lock_wanted, request, serial_in, input [1:0] ddc_lines, output ok, output is_lit);
     reg has_bit_clock_run = 0;
     wire pll_locked = lock_wanted && (bit_clock || has_bit_clock_run);
     always @($global_clock) has_bit_clock_run <= !oscillator && (bit_clock || has_bit_clock_run);
@@ -13,7 +13,7 @@ module proof(input oscillator, bit_clock, lock_wanted, request, output ok, outpu
         .oscillator(oscillator), .bit_clock(bit_clock), .pll_locked(pll_locked), .power_request(request),
         .pixel_clock(bit_clock && \dut.serializer.divided$d && !\dut.serializer.divided$q ),
         .legs({second_n, first_n, second_p, first_p}), .pads_enabled(pads_enabled),
-        .vdd_en(vdd_en), .bl_en(bl_en), .video_running(video_running)
+        .serial_in(serial_in), .ddc_lines(ddc_lines), .vdd_en(vdd_en), .bl_en(bl_en), .video_running(video_running)
     );
     assign is_lit = bl_en;
 

@@ -1,7 +1,7 @@
 // For any requests, lock signal, answers from video and ticks: things go on and off in order, no
 // wait is cut short while the clock is good, the off time always holds, and no backlight pin is
 // high without VDD. Waits are counted in ticks.
-module proof(input clock, tick, request, pll_locked, video_running, output ok, output [11:0] in_step);
+module proof(input clock, tick, request, pll_locked, video_running, input [15:0] high_us_change, output ok, output [11:0] in_step);
     localparam OFF = 0, VDD_UP = 1, VIDEO_STARTING = 2, VIDEO_UP = 3, VLED_UP = 4, PWM_UP = 5, LIT = 6,
         ENABLE_DOWN = 7, PWM_DOWN = 8, VLED_DOWN = 9, VIDEO_STOPPING = 10, VIDEO_DOWN = 11;
     // From bit 0: VDD, video, LED supply, PWM, enable.
@@ -10,7 +10,7 @@ module proof(input clock, tick, request, pll_locked, video_running, output ok, o
     wire video_wanted, clock_good, vdd_en, vled_en, bl_pwm, bl_en;
     top$power dut(
         .clock(clock), .tick(tick), .request(request), .pll_locked(pll_locked), .video_running(video_running),
-        .video_wanted(video_wanted), .clock_good(clock_good), .vdd_en(vdd_en), .vled_en(vled_en), .bl_pwm(bl_pwm), .bl_en(bl_en)
+        .high_us_change(high_us_change), .video_wanted(video_wanted), .clock_good(clock_good), .vdd_en(vdd_en), .vled_en(vled_en), .bl_pwm(bl_pwm), .bl_en(bl_en)
     );
     (* hierconn *) wire [3:0] \dut.sequencer.step$q ;
     (* hierconn *) wire [4:0] \dut.sequencer.switches ;

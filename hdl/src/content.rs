@@ -44,6 +44,8 @@ pub trait Content {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Role {
     Drawn,
+    /// It can show any other pattern by itself.
+    Pattern,
     /// Its colours come in through the design's ports.
     Outside,
 }

@@ -6,9 +6,10 @@ use rust_hdl::prelude::*;
 use crate::Content;
 use crate::lvds::{Legs, Packer, Serializer};
 use crate::power::{PowerControl, TimeBase};
+use crate::remote::{self, Remote, ddc::DdcReader};
 use crate::serial::receiver::SerialReceiver;
 use crate::source::SourceSlot;
-use crate::video::{Colour, Position, Video, outside_ports};
+use crate::video::{Choice, Colour, Position, Video, outside_ports};
 
 /// Why a design cannot be made from a pixel source.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -61,6 +62,12 @@ pub struct PanelDriver {
     pub power_request: Signal<In, Bit>,
     /// The serial port's line into the design, at 1 Mbaud and at any time. Its bytes go to the pixel source.
     pub serial_in: Signal<In, Bit>,
+    /// Its line out, which stays high unless the plan has `remote_control`.
+    pub serial_out: Signal<Out, Bit>,
+    /// The EDID memory's SCL and, above it, SDA, at any time.
+    pub ddc_lines: Signal<In, Bits<2>>,
+    /// Which of them to pull low. They are never driven high.
+    pub ddc_pulls: Signal<Out, Bits<2>>,
     /// These two are empty unless the content is [`Outside`](crate::Outside).
     pub(crate) asked: Vec<Signal<Out, Position>>,
     pub(crate) given: Vec<Signal<In, Colour>>,
@@ -96,6 +103,10 @@ pub struct PanelDriver {
 
     pub(crate) time_base: TimeBase,
     pub(crate) receiver: SerialReceiver,
+    /// One of each, or none.
+    remotes: Vec<Remote>,
+    ddc_readers: Vec<DdcReader>,
+    no_choice: Constant<Choice>,
     pub(crate) power: PowerControl,
     pub(crate) video: Video,
     pub(crate) packer: Packer,
@@ -118,6 +129,12 @@ impl PanelDriver {
             asked,
             given,
             serial_in: Default::default(),
+            serial_out: Default::default(),
+            ddc_lines: Default::default(),
+            ddc_pulls: Default::default(),
+            remotes: remote::for_plan(plan),
+            ddc_readers: Vec::from_iter(plan.controlled_board().map(|_| DdcReader::default())),
+            no_choice: Constant::new(Choice::default()),
             receiver: SerialReceiver::new(plan.oscillator_mhz()),
             oscillator: Signal::default(),
             bit_clock: Signal::default(),
@@ -190,5 +207,31 @@ impl Logic for PanelDriver {
         self.video_running.next = self.video.framing.val().running;
         self.fault.next = self.power.fault.val();
         self.status.next = self.power.status.val();
+
+        self.serial_out.next = true;
+        self.ddc_pulls.next = 0.into();
+        self.power.high_us_change.next = 0.into();
+        self.video.choice.next = self.no_choice.val();
+        for one in 0..self.remotes.len() {
+            self.remotes[one].clock.next = self.oscillator.val();
+            self.remotes[one].tick.next = self.time_base.tick.val();
+            self.remotes[one].typed.next = self.receiver.typed.val();
+            self.remotes[one].power_request.next = self.power_request.val();
+            self.remotes[one].status.next = self.power.status.val();
+            self.remotes[one].clock_fault.next = self.power.fault.val();
+            self.remotes[one].link_failure.next = 0.into();
+            self.remotes[one].picture_turn.next = self.video.picture_turn.val();
+            self.remotes[one].edid.next = self.ddc_readers[one].answer.val();
+            self.ddc_readers[one].clock.next = self.oscillator.val();
+            self.ddc_readers[one].question.next = self.remotes[one].question.val();
+            self.ddc_readers[one].tick.next = self.time_base.tick.val();
+            self.ddc_readers[one].lines.next = self.ddc_lines.val();
+            self.ddc_pulls.next = self.ddc_readers[one].pulls.val();
+            self.serial_out.next = self.remotes[one].serial_out.val();
+            self.power.request.next =
+                self.power_request.val() ^ self.remotes[one].flips_request.val();
+            self.power.high_us_change.next = self.remotes[one].high_us_change.val();
+            self.video.choice.next = self.remotes[one].choice.val();
+        }
     }
 }

@@ -6,6 +6,7 @@ pub mod aux_transmitter;
 mod codes;
 pub mod control;
 mod driver;
+pub mod edid_copy;
 mod failure;
 pub mod framer;
 mod headers;

@@ -26,6 +26,8 @@ mod outside;
 mod patterns;
 mod picture;
 mod power;
+mod probe;
+mod remote;
 #[cfg(test)]
 mod same_in_verilog;
 mod serial;
@@ -45,6 +47,8 @@ pub use lvds::Legs;
 pub use outside::{Outside, VerilogContent};
 pub use patterns::{Pattern, UnknownPattern};
 pub use picture::IndexedPicture;
+pub use probe::EdidProbe;
+pub use remote::PROTOCOL_VERSION;
 pub use source::{PixelPort, PixelSource};
 pub use start_up::{GearboxStart, SerdesStart};
 pub use stream::{STREAM_LATENCY_CLOCKS, stream_input_verilog};

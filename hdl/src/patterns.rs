@@ -1,12 +1,7 @@
 //! The built-in test pictures.
 
-mod bars;
-mod checkerboard;
-mod diagnose;
-mod grid;
-mod moving;
-mod ramps;
-mod solid;
+mod drawing;
+pub mod overlay;
 pub mod sweep;
 
 use std::fmt;
@@ -14,6 +9,7 @@ use std::str::FromStr;
 
 use paneldrive_spec::Mode;
 
+use crate::content::Role;
 use crate::{Columns, Content, PixelSource};
 
 /// A built-in test picture.
@@ -60,22 +56,23 @@ impl Pattern {
     pub fn named() -> impl Iterator<Item = (&'static str, Self)> {
         NAMED.into_iter()
     }
+
+    /// Its number in the serial protocol, from 1. Every colour has the last.
+    pub fn number(self) -> u8 {
+        NAMED[..7]
+            .iter()
+            .position(|(_, pattern)| *pattern == self)
+            .map_or(8, |index| index as u8 + 1)
+    }
 }
 
 impl Content for Pattern {
     fn source(&self, mode: &Mode, columns: Columns) -> Box<dyn PixelSource> {
-        let (width_px, height_px) = mode.size_px();
-        let sweep = sweep::Sweep::new(width_px, columns);
-        match *self {
-            Self::Diagnose => Box::new(diagnose::Diagnose::new(sweep, height_px)),
-            Self::Bars => Box::new(bars::Bars::new(sweep)),
-            Self::GreyRamp => Box::new(ramps::Ramps::grey(sweep)),
-            Self::RgbRamp => Box::new(ramps::Ramps::rgb(sweep, height_px)),
-            Self::Checkerboard => Box::new(checkerboard::Checkerboard::default()),
-            Self::Grid => Box::new(grid::Grid::new(width_px, height_px)),
-            Self::Moving => Box::new(moving::Moving::default()),
-            Self::Solid(colour) => Box::new(solid::Solid::new(colour)),
-        }
+        Box::new(drawing::Patterns::new(*self, mode, columns))
+    }
+
+    fn role(&self) -> Role {
+        Role::Pattern
     }
 }
 

@@ -23,6 +23,8 @@ pub struct PowerControl {
     pub clock: Signal<In, Clock>,
     pub tick: Signal<In, Bit>,
     pub request: Signal<In, Bit>,
+    /// The bits in which the PWM pulse that is asked for differs from the planned one.
+    pub high_us_change: Signal<In, Bits<16>>,
     pub pll_locked: Signal<In, Bit>,
     /// From the pixel clock's domain.
     pub video_running: Signal<In, Bit>,
@@ -54,6 +56,7 @@ impl PowerControl {
             clock: Signal::default(),
             tick: Signal::default(),
             request: Signal::default(),
+            high_us_change: Signal::default(),
             pll_locked: Signal::default(),
             video_running: Signal::default(),
             video_wanted: Signal::default(),
@@ -98,7 +101,7 @@ impl Logic for PowerControl {
 
         self.pwm.tick.next = self.tick.val();
         self.pwm.run.next = self.sequencer.switches.val().pwm;
-        self.pwm.high_us.next = self.high_us.val();
+        self.pwm.high_us.next = self.high_us.val() ^ self.high_us_change.val();
 
         self.vled_pin.d.next = self.has_led.val() & self.sequencer.switches.val().vled;
         self.pwm_pin.d.next =

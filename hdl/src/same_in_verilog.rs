@@ -1,6 +1,7 @@
 //! Each block's Rust against its Verilog in Icarus, under the same seeded random stimulus. Icarus
 //! has four states, so an output that is ever unknown is a difference too.
 
+mod commands;
 mod conversation;
 mod stimulus;
 mod trace;
@@ -11,13 +12,17 @@ use rust_hdl::prelude::*;
 
 use crate::content::Role;
 use crate::edp::aux_transmitter::AuxTransmitter;
+use crate::edp::edid_copy::EdidCopy;
 use crate::edp::{framer::Framer, hot_plug::HotPlug, lane::LaneEncoder, main_link::MainLink};
 use crate::edp::{pixel_bytes::PixelBytes, requests::Requests, scrambler::Scrambler};
 use crate::fixture::{brief_plan as plan, edp_plan, linked_plan, lvds};
 use crate::lvds::{Packer, Serializer};
+use crate::patterns::overlay::Overlaid;
 use crate::power::{PowerControl, TimeBase, clock_guard::ClockGuard, on_delay::OnDelay};
 use crate::power::{pwm::BacklightPwm, sequencer::Sequencer, step::StepTable};
+use crate::remote::ddc::DdcReader;
 use crate::serial::receiver::SerialReceiver;
+use crate::serial::transmitter::SerialTransmitter;
 use crate::source::SourceSlot;
 use crate::stream::StreamInput;
 use crate::video::{Video, timing::TimingGenerator};
@@ -50,26 +55,19 @@ same_in_verilog! {
     step_table: StepTable::new(&plan()), 5_000, [], [step];
     sequencer: Sequencer::new(&plan()), 60_000, [clock], [tick, request, clock_good, video_running];
     pwm: BacklightPwm::new(plan().pwm()), 20_000, [clock], [tick, run, high_us];
-    power: PowerControl::new(&plan()), 100_000, [clock], [tick, request, pll_locked, video_running];
+    power: PowerControl::new(&plan()), 100_000, [clock], [tick, request, high_us_change, pll_locked, video_running];
     button: ToggleButton::default(), 200_000, [clock], [tick, pressed];
     timing: TimingGenerator::new(plan().mode()), 10_000, [clock], [run, clock_good];
-    video: moving_video(&[0]), 30_000, [clock], [run, clock_good, typed];
-    two_pixel_video: moving_video(&[1, 0]), 30_000, [clock], [run, clock_good, typed];
+    video: moving_video(&[0]), 30_000, [clock], [run, clock_good, typed, choice];
+    two_pixel_video: moving_video(&[1, 0]), 30_000, [clock], [run, clock_good, typed, choice];
     jeida_18_packer: Packer::new(&lvds(PLAIN)), 5_000, [], [framing, colours];
     jeida_24_packer: Packer::new(&lvds("mapping = 'jeida-24'")), 5_000, [], [framing, colours];
     dual_vesa_packer: Packer::new(&lvds(DUAL_VESA)), 5_000, [], [framing, colours];
     serializer: Serializer::new(&lvds(DUAL_VESA)), 10_000, [clock], [slots, link_on];
     dither: source(Pattern::GreyRamp).dithered().dithered(), 5_000, [port.clock], [port];
-    diagnose: source(Pattern::Diagnose), 5_000, [port.clock], [port];
-    bars: source(Pattern::Bars), 5_000, [port.clock], [port];
-    grey_ramp: source(Pattern::GreyRamp), 5_000, [port.clock], [port];
-    rgb_ramp: source(Pattern::RgbRamp), 5_000, [port.clock], [port];
-    checkerboard: source(Pattern::Checkerboard), 5_000, [port.clock], [port];
-    grid: source(Pattern::Grid), 5_000, [port.clock], [port];
-    moving: source(Pattern::Moving), 5_000, [port.clock], [port];
-    solid: source(Pattern::Solid([1, 2, 3])), 5_000, [port.clock], [port];
-    driver: fast_ticking_driver(PLAIN), 60_000, [oscillator, bit_clock, pixel_clock], [pll_locked, power_request, serial_in];
-    dual_driver: fast_ticking_driver(DUAL_VESA), 60_000, [oscillator, bit_clock, pixel_clock], [pll_locked, power_request, serial_in];
+    patterns: source(Pattern::Solid([1, 2, 3])), 40_000, [port.clock], [port];
+    driver: fast_ticking_driver(PLAIN), 60_000, [oscillator, bit_clock, pixel_clock], [pll_locked, power_request, serial_in, ddc_lines];
+    dual_driver: fast_ticking_driver(DUAL_VESA), 60_000, [oscillator, bit_clock, pixel_clock], [pll_locked, power_request, serial_in, ddc_lines];
     gearbox_start: GearboxStart::default(), 20_000, [clock], [pll_locked];
     serdes_start: SerdesStart::default(), 300_000, [clock], [reference_locked, transmit_locked];
     on_delay: OnDelay::new(37), 10_000, [clock], [tick, level];
@@ -81,9 +79,13 @@ same_in_verilog! {
     eight_bit_bytes: PixelBytes::new(8, 9), 20_000, [clock], [de, colour, cue];
     framer: Framer::new(edp_plan("lanes = 2").edp().unwrap()), 20_000, [clock], [controls, framing];
     lane: last_lane(), 20_000, [clock], [header_address, cue, bytes, key];
-    one_lane_link: main_link("lanes = 1, colour_bits = 8"), 20_000, [clock], [controls, run, typed];
-    four_lane_link: main_link("lanes = 4, rate = 'rbr'"), 20_000, [clock], [controls, run, typed];
+    one_lane_link: main_link("lanes = 1, colour_bits = 8"), 50_000, [clock], [controls, run, typed, choice];
+    four_lane_link: main_link("lanes = 4, rate = 'rbr'"), 50_000, [clock], [controls, run, typed, choice];
     serial_receiver: SerialReceiver::new(NonZeroU8::new(6).unwrap()), 20_000, [clock], [line];
+    overlay: SourceSlot::new(Box::new(Overlaid::new(small_picture(), plan().mode(), Columns::ALL))).unwrap(), 10_000, [port.clock], [port];
+    serial_transmitter: SerialTransmitter::default(), 5_000, [clock], [tick, next_byte, is_given];
+    ddc: DdcReader::default(), 200_000, [clock], [tick, question, lines];
+    edid_copy: EdidCopy::default(), 50_000, [clock], [question, read];
     terminal: small_terminal(), 30_000, [port.clock], [port];
     picture: small_picture(), 20_000, [port.clock], [port];
     stream: StreamInput::<48, 50>::new((3, 2)), 60_000, [stream_clock, clock], [tdata, tuser, tlast, tvalid, asked];

@@ -1,6 +1,7 @@
 //! The board's serial port: 1 Mbaud, eight bits, no parity and one stop bit.
 
 pub mod receiver;
+pub mod transmitter;
 
 use paneldrive_spec::Plan;
 

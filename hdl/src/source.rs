@@ -5,7 +5,9 @@ use std::ops::{Deref, DerefMut};
 use paneldrive_spec::Plan;
 use rust_hdl::prelude::*;
 
+use crate::content::Role;
 use crate::dither::Dithered;
+use crate::patterns::overlay::Overlaid;
 use crate::video::Colour;
 use crate::{Columns, Content, DesignError};
 
@@ -31,6 +33,8 @@ pub struct PixelPort {
     pub typed: Signal<In, Bits<8>>,
     /// High for one clock with each such byte.
     pub has_typed: Signal<In, Bit>,
+    /// The [number](crate::Pattern::number) of a pattern to show instead, or 0. It changes only between pictures.
+    pub(crate) pattern: Signal<In, Bits<4>>,
     /// A colour that comes from outside the source.
     pub(crate) given: Signal<In, Colour>,
     /// The pixel's red. An 18-bit panel shows the top six bits of each colour.
@@ -127,7 +131,10 @@ impl SourceSlot {
     /// One copy of `content`, dithered if the panel's link is.
     pub fn of(plan: &Plan, content: &dyn Content, columns: Columns) -> Result<Self, DesignError> {
         content.check(plan)?;
-        let source = Self::new(content.source(plan.mode(), columns))?;
+        let mut source = Self::new(content.source(plan.mode(), columns))?;
+        if plan.controlled_board().is_some() && content.role() == Role::Drawn {
+            source = Self::new(Box::new(Overlaid::new(source, plan.mode(), columns)))?;
+        }
         Ok(if plan.panel().link().is_dithered() { source.dithered() } else { source })
     }
 

@@ -42,7 +42,8 @@ fn type_into(receiver: &mut SerialReceiver, video: &mut Video, plan: &Plan, text
     }
 }
 
-/// These are for simulation. Leave the clock inputs alone while using them.
+/// These are for simulation. Leave the clock inputs alone while using them. They do not clock the serial
+/// interface, which does nothing until it is spoken to.
 impl PanelDriver {
     /// One period of the oscillator.
     pub fn step_oscillator(&mut self) {

@@ -36,6 +36,17 @@ pub struct Position {
     pub active: Bit,
 }
 
+/// The pattern that the serial interface has chosen.
+#[derive(LogicStruct, Copy, Clone, Debug, Default, PartialEq)]
+pub struct Choice {
+    pub pattern: Bits<4>,
+    pub red: Bits<8>,
+    pub green: Bits<8>,
+    pub blue: Bits<8>,
+    /// Low for some microseconds before the rest changes.
+    pub is_steady: Bit,
+}
+
 type OutsidePorts = (Vec<Signal<Out, Position>>, Vec<Signal<In, Colour>>);
 
 /// The ports through which `Outside` content is asked for its colours: none for any other.
@@ -55,8 +66,11 @@ pub struct Video {
     pub run: Signal<In, Bit>,
     /// From another clock domain. While low, video is cut off at once.
     pub clock_good: Signal<In, Bit>,
-    /// From another clock domain.
+    /// These two are from another clock domain.
     pub typed: Signal<In, Typed>,
+    pub choice: Signal<In, Choice>,
+    /// Flips with each picture.
+    pub picture_turn: Signal<Out, Bit>,
     pub asked: Vec<Signal<Out, Position>>,
     pub given: Vec<Signal<In, Colour>>,
     pub framing: Signal<Out, Framing>,
@@ -68,6 +82,10 @@ pub struct Video {
     turn_sync: BitSynchronizer,
     last_turn: DFF<Bit>,
     typed_value: DFF<Bits<8>>,
+    steady_sync: BitSynchronizer,
+    chosen: DFF<Choice>,
+    chosen_colour: Signal<Local, Colour>,
+    is_odd_picture: DFF<Bit>,
     position: Signal<Local, Position>,
     timing: TimingGenerator,
     pub(crate) sources: Vec<SourceSlot>,
@@ -107,6 +125,12 @@ impl Video {
         Ok(Self {
             asked,
             given,
+            choice: Default::default(),
+            picture_turn: Default::default(),
+            steady_sync: Default::default(),
+            chosen: Default::default(),
+            chosen_colour: Default::default(),
+            is_odd_picture: Default::default(),
             typed: Default::default(),
             turn_sync: Default::default(),
             last_turn: Default::default(),
@@ -139,8 +163,8 @@ impl Video {
 impl Logic for Video {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, frame, last_turn, typed_value);
-        clock!(self, clock, run_sync, clock_good_sync, turn_sync, timing);
+        dff_setup!(self, clock, frame, last_turn, typed_value, chosen, is_odd_picture);
+        clock!(self, clock, run_sync, clock_good_sync, turn_sync, steady_sync, timing);
         self.run_sync.sig_in.next = self.run.val();
         self.clock_good_sync.sig_in.next = self.clock_good.val();
         self.timing.run.next = self.run_sync.sig_out.val();
@@ -154,7 +178,18 @@ impl Logic for Video {
             self.frame.d.next = 0.into();
         } else if self.timing.picture_end.val() {
             self.frame.d.next = self.frame.q.val() + 1;
+            self.is_odd_picture.d.next = !self.is_odd_picture.q.val();
         }
+        self.picture_turn.next = self.is_odd_picture.q.val();
+        self.steady_sync.sig_in.next = self.choice.val().is_steady;
+        if self.steady_sync.sig_out.val()
+            & (self.timing.picture_end.val() | !self.timing.running.val())
+        {
+            self.chosen.d.next = self.choice.val();
+        }
+        self.chosen_colour.next.red = self.chosen.q.val().red;
+        self.chosen_colour.next.green = self.chosen.q.val().green;
+        self.chosen_colour.next.blue = self.chosen.q.val().blue;
 
         self.delayed.next.running = self.timing.running.val();
         self.delayed.next.de = self.timing.de.val();
@@ -183,6 +218,8 @@ impl Logic for Video {
             self.sources[copy].port.typed.next = self.typed_value.q.val();
             self.sources[copy].port.has_typed.next =
                 self.turn_sync.sig_out.val() ^ self.last_turn.q.val();
+            self.sources[copy].port.pattern.next = self.chosen.q.val().pattern;
+            self.sources[copy].port.given.next = self.chosen_colour.val();
             self.sources[copy].port.clock.next = self.clock.val();
             self.sources[copy].port.active.next = self.timing.de.val();
             self.sources[copy].port.x.next =
@@ -193,7 +230,6 @@ impl Logic for Video {
             self.colour.next.red = 0.into();
             self.colour.next.green = 0.into();
             self.colour.next.blue = 0.into();
-            self.sources[copy].port.given.next = self.colour.val();
             if self.is_colour_shown.val() {
                 self.colour.next.red = self.sources[copy].port.red.val();
                 self.colour.next.green = self.sources[copy].port.green.val();

@@ -40,7 +40,9 @@ fn yosys(files: &[(&str, &[u8])], script: &str) -> (Scratch, Run) {
 
 impl Proof {
     fn new(panel: &Panel, properties: &str) -> Self {
-        let plan = Plan::new(panel, None, &Overrides::default()).unwrap();
+        let mut overrides = Overrides::default();
+        overrides.remote_control = true;
+        let plan = Plan::new(panel, None, &overrides).unwrap();
         let (mode, delays) = (plan.mode(), plan.delays());
         // On eDP the same blocks lie one level deeper, and a line is counted in words.
         let (design, properties, [h_period, h_active]) = match plan.edp() {
@@ -83,13 +85,13 @@ impl Proof {
         }
     }
 
-    /// Makes each clock an enable on one global clock. The tick and the counters may take any value
-    /// at any time, so what is proven holds for every mode and every set of waits.
+    /// Makes each clock an enable on one global clock. The tick, the counters and the serial frame may take
+    /// any value at any time, so what is proven holds for every mode, every set of waits and every command.
     fn across_clocks(claim: &str) -> Self {
         Self::new(&brief_panel(), LINK_SAFETY)
             .with("always @(posedge clock) begin", "always @($global_clock) if (clock) begin")
             .with("assign power$tick = time_base$tick;", "assign power$tick = $anyseq;")
-            .with_free_registers(&["timer_us", "column", "row"])
+            .with_free_registers(&["timer_us", "column", "row", "phase", "kind", "word"])
             .claiming(claim)
     }
 

@@ -13,10 +13,10 @@ mod stream;
 
 use paneldrive_spec::Panel;
 
-use crate::panel::frames::Expected;
+use crate::panel::comparison::Expected;
 use crate::panel::timeline::{Span, Timeline, follow};
 use crate::pins::{FS_PER_MS, FS_PER_US};
-use crate::{Pins, Report};
+use crate::{Glance, Pins, Report};
 use aux_port::AuxPort;
 use lanes::Lanes;
 pub use quirk::Quirk;
@@ -203,6 +203,20 @@ impl VirtualEdpPanel {
     pub fn skip(&mut self, from_fs: u64, to_fs: u64) {
         self.skipped_fs += to_fs.saturating_sub(from_fs);
         self.timeline.skip(from_fs, to_fs);
+    }
+
+    /// Lets a frame also pass if it is, as a whole, any built-in pattern or colour. A torn one still fails.
+    pub fn allow_any_pattern(&mut self) {
+        self.stream
+            .frames
+            .expected
+            .iter_mut()
+            .for_each(|expected| expected.allow_any_pattern(&self.panel));
+    }
+
+    /// What it has and shows now.
+    pub fn glance(&self) -> Glance<'_> {
+        Glance::new(self.pins.power, &self.timeline, &self.stream.frames)
     }
 
     /// Judges all that was seen. A row that was never exercised does not pass.

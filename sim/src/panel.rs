@@ -1,5 +1,6 @@
 //! The virtual panel. It knows the datasheet and not the plan, and uses nothing from the design.
 
+pub(crate) mod comparison;
 pub(crate) mod frames;
 mod links;
 pub(crate) mod power_checks;
@@ -10,8 +11,9 @@ pub(crate) mod video_checks;
 
 use paneldrive_spec::Panel;
 
-use crate::{Mismatch, PinSink, Pins, Report};
-use frames::{Expected, Frames};
+use crate::{Glance, Mismatch, PinSink, Pins, Report};
+use comparison::Expected;
+use frames::Frames;
 use links::Links;
 pub(crate) use spread::Spread;
 use timeline::Timeline;
@@ -50,6 +52,19 @@ impl VirtualPanel {
     /// any dithering.
     pub fn expect(&mut self, colour_at: impl Fn(u32, u32, u32) -> [u8; 3] + Send + 'static) {
         self.frames.expect(Expected::new(&self.panel, colour_at));
+    }
+
+    /// Lets a frame also pass if it is, as a whole, any built-in pattern or colour. A torn one still fails.
+    pub fn allow_any_pattern(&mut self) {
+        self.frames
+            .expected
+            .iter_mut()
+            .for_each(|expected| expected.allow_any_pattern(&self.panel));
+    }
+
+    /// What it has and shows now.
+    pub fn glance(&self) -> Glance<'_> {
+        Glance::new(self.pins, &self.timeline, &self.frames)
     }
 
     /// Judges all that was seen. A row that was never exercised does not pass.

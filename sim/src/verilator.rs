@@ -16,8 +16,8 @@ use std::path::PathBuf;
 use std::process::{ChildStdin, ChildStdout, Command};
 use std::time::Duration;
 
-use paneldrive_hdl::{Content, DesignError, PanelDriver, to_verilog};
-use paneldrive_spec::{Panel, Plan};
+use paneldrive_hdl::{Content, DesignError, EdidProbe, PanelDriver, to_verilog};
+use paneldrive_spec::{BoardLimits, Panel, Plan};
 use paneldrive_tools::{Process, ToolError};
 
 use crate::pins::{FS_PER_US, Legs, femtoseconds};
@@ -25,8 +25,8 @@ use crate::power_cycle::{self, Clocked};
 use crate::{PinSink, Pins, Pll};
 use control::Control;
 pub use edp::EdpVerilatorEngine;
-pub use far_ends::FarEnds;
 use far_ends::POST_BYTES;
+pub use far_ends::{Ddc, FarEnds};
 
 const PIN_BITS: u32 = 24;
 const LAST_RECORD: u32 = 1 << 31;
@@ -100,12 +100,28 @@ impl VerilatorEngine {
         )
     }
 
+    /// Compiles the probe for `board`. All its pins to the panel stay low.
+    ///
+    /// # Errors
+    /// If a tool is missing or fails.
+    pub fn of_probe(board: &dyn BoardLimits) -> Result<Self, VerilatorError> {
+        let verilog =
+            to_verilog(&mut EdidProbe::new(board))? + include_str!("verilator/probe_bench.v");
+        Self::start(
+            &verilog,
+            board.oscillator_mhz(),
+            board.oscillator_mhz().get().into(),
+            Control::request(),
+            0,
+        )
+    }
+
     /// Compiles a whole board, which starts by itself and whose button switches it off and on.
     /// `panel` only sets how long to wait for each step.
     ///
     /// `verilog` has a module `bench(input oscillator, bit_clock, pll_locked, control, output [23:0]
-    /// pins, input [2:0] far_end, output [2:0] near_end)`. The last two are what the outside and the design put
-    /// on the serial port, in bit 0. `control` is high while the button is down. From bit 0, `pins` is the plus legs of
+    /// pins, input [2:0] far_end, output [2:0] near_end)`. The last two are the serial line, SCL and SDA:
+    /// as the outside leaves them, and as they are with the design. `control` is high while the button is down. From bit 0, `pins` is the plus legs of
     /// [`Lane::ALL`](paneldrive_spec::Lane::ALL), their minus legs, `vdd_en`, `vled_en`, `bl_pwm` and `bl_en`.
     ///
     /// # Errors

@@ -42,6 +42,11 @@ pub trait BoardLimits {
         Lane::ALL.len()
     }
 
+    /// Its number in the serial protocol; 0 for a board that is not one of ours.
+    fn number(&self) -> u8 {
+        0
+    }
+
     /// The block RAM that a picture may take.
     fn picture_memory_bits(&self) -> u32 {
         SMALL_PICTURE_MEMORY_BITS
@@ -71,6 +76,8 @@ pub struct Overrides {
     pub pwm_frequency_hz: Option<f64>,
     /// Allows a bit rate over the pads' rating. The panel's limits still hold.
     pub overclock: bool,
+    /// Adds the serial interface through which power, brightness and pattern are set and the EDID is read.
+    pub remote_control: bool,
 }
 
 /// Why there is no plan.
@@ -127,6 +134,7 @@ pub struct Plan {
     edp: Option<EdpStream>,
     mode_source: ModeSource,
     oscillator_mhz: NonZeroU8,
+    controlled_board: Option<u8>,
     delays: Delays,
     pwm: Option<Pwm>,
     margins: Vec<Margin>,
@@ -229,6 +237,9 @@ impl Plan {
             mode: choice.mode,
             mode_source: choice.source,
             oscillator_mhz: board.map_or(usual_mhz, BoardLimits::oscillator_mhz),
+            controlled_board: overrides
+                .remote_control
+                .then(|| board.map_or(0, BoardLimits::number)),
             delays,
             pwm,
             margins,
@@ -277,6 +288,11 @@ impl Plan {
     /// The board's oscillator, or with no board 100 MHz for LVDS and 12 MHz for eDP.
     pub fn oscillator_mhz(&self) -> NonZeroU8 {
         self.oscillator_mhz
+    }
+
+    /// If the design has the serial interface: the [number](BoardLimits::number) that it gives for its board.
+    pub fn controlled_board(&self) -> Option<u8> {
+        self.controlled_board
     }
 
     /// The power sequencer's waits.

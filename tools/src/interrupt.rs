@@ -17,13 +17,19 @@ const DYING_TIME: Duration = Duration::from_millis(100);
 
 struct Live {
     is_handled: bool,
+    /// While this is `Some`, the next interrupt only sets it.
+    is_stop_wanted: Option<bool>,
     children: Vec<u32>,
     folders: Vec<PathBuf>,
 }
 
 /// The handler keeps this until the process is gone, so nothing new starts after an interrupt.
-static LIVE: Mutex<Live> =
-    Mutex::new(Live { is_handled: false, children: Vec::new(), folders: Vec::new() });
+static LIVE: Mutex<Live> = Mutex::new(Live {
+    is_handled: false,
+    is_stop_wanted: None,
+    children: Vec::new(),
+    folders: Vec::new(),
+});
 
 fn live() -> MutexGuard<'static, Live> {
     LIVE.lock().unwrap_or_else(PoisonError::into_inner)
@@ -36,7 +42,11 @@ fn live() -> MutexGuard<'static, Live> {
 /// If there is a handler already.
 pub fn handle() -> Result<(), ToolError> {
     ctrlc::set_handler(|| {
-        let live = live();
+        let mut live = live();
+        if live.is_stop_wanted == Some(false) {
+            live.is_stop_wanted = Some(true);
+            return;
+        }
         #[cfg(unix)]
         for group in
             live.children.iter().filter_map(|id| rustix::process::Pid::from_raw(*id as i32))
@@ -52,6 +62,12 @@ pub fn handle() -> Result<(), ToolError> {
     .map_err(|cause| ToolError::System(format!("cannot handle Ctrl-C: {cause}")))?;
     live().is_handled = true;
     Ok(())
+}
+
+/// From the first call on, one interrupt only makes this true, so that the program can end by itself. A
+/// second ends it as usual.
+pub fn is_stop_wanted() -> bool {
+    *live().is_stop_wanted.get_or_insert(false)
 }
 
 /// Runs `work` either whole or, after an interrupt, not at all. It must not start a tool.

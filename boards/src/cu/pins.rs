@@ -5,7 +5,7 @@ use rust_hdl::prelude::{Atom, Constraint};
 use rust_hdl_bsp_alchitry_cu::pins as v1_support;
 
 use super::OSCILLATOR_MHZ;
-use crate::pins::{HeaderPin, PairSite, PinMap, pin};
+use crate::pins::{DDC_PORTS, HeaderPin, PairSite, PinMap, has_port, pin};
 
 const NO_SHIELD: &str = "Take any Io shield off the board.";
 
@@ -43,6 +43,7 @@ pub fn v1() -> PinMap {
         vled_en: pin("B6", "A11"),
         bl_en: pin("B8", "C9"),
         bl_pwm: pin("B9", "C10"),
+        ddc: [pin("B14", "C14"), pin("B15", "D14")],
         ground_headers: "A4, A10, A16",
         supply_headers: "A7, A13, A19",
         button_ball: "P8",
@@ -79,6 +80,7 @@ pub fn v2() -> PinMap {
         vled_en: pin("A59", "C10"),
         bl_en: pin("A63", "A12"),
         bl_pwm: pin("A65", "C11"),
+        ddc: [pin("A69", "C12"), pin("A71", "B14")],
         ground_headers: "A7, A14, A20, A26",
         supply_headers: "control 1, 3, 5",
         advice: v2_advice,
@@ -99,31 +101,41 @@ fn v2_advice(lanes: &[Lane]) -> Vec<&'static str> {
     advice
 }
 
-/// Pairs that are not among `lanes` are left out, or with `None` made optional.
-pub fn to_pcf(map: &PinMap, title: &str, lanes: Option<&[Lane]>) -> String {
-    let mut lines = vec![
-        format!(
-            "# paneldrive's pins on the {title}. Names are package balls; comments give the header pin."
-        ),
-        format!("set_io clk {}", map.clock_ball),
-        format!("set_io -pullup yes button_n {}", map.button_ball),
-        format!("set_io -pullup yes uart_rx {}", map.serial_balls[0]),
-    ];
-    lines.extend(
-        map.led_balls.iter().enumerate().map(|(index, ball)| format!("set_io led[{index}] {ball}")),
-    );
-    let mut add = |port: &str, pin: HeaderPin| {
-        lines.push(format!("set_io {port} {} # {}", pin.ball, pin.header))
+/// The ports that `verilog` has, or with `None` all of them, and optional but for those of the plainest design.
+pub fn to_pcf(map: &PinMap, title: &str, verilog: Option<&str>) -> String {
+    let mut lines = vec![format!(
+        "# paneldrive's pins on the {title}. Names are package balls; comments give the header pin."
+    )];
+    let mut add = |options: &str, port: &str, ball: &str, header: &str| {
+        let comment = if header.is_empty() { String::new() } else { format!(" # {header}") };
+        lines.extend(
+            has_port(verilog, port).then(|| format!("set_io {options}{port} {ball}{comment}")),
+        );
     };
-    for lane in lanes.unwrap_or(&Lane::ALL) {
-        let option = if lanes.is_none() && *lane as u8 > Lane::D2 as u8 { "-nowarn " } else { "" };
-        add(&format!("{option}{}_p", lane.port()), map.pair(*lane).p);
-        add(&format!("{option}{}_n", lane.port()), map.pair(*lane).n);
+    let optional = if verilog.is_none() { "-nowarn " } else { "" };
+    add("", "clk", &map.clock_ball, "");
+    add("-pullup yes ", "button_n", map.button_ball, "");
+    add(&format!("{optional}-pullup yes "), "uart_rx", map.serial_balls[0], "");
+    add(optional, "uart_tx", map.serial_balls[1], "");
+    for (index, ball) in map.led_balls.iter().enumerate() {
+        add("", &format!("led[{index}]"), ball, "");
     }
-    add("vdd_en", map.vdd_en);
-    add("vled_en", map.vled_en);
-    add("bl_en", map.bl_en);
-    add("bl_pwm", map.bl_pwm);
+    for lane in Lane::ALL {
+        for (leg, pin) in [('p', map.pair(lane).p), ('n', map.pair(lane).n)] {
+            add(
+                if lane as u8 > Lane::D2 as u8 { optional } else { "" },
+                &format!("{}_{leg}", lane.port()),
+                pin.ball,
+                pin.header,
+            );
+        }
+    }
+    for (port, pin) in map.enables() {
+        add("", port, pin.ball, pin.header);
+    }
+    for (port, pin) in DDC_PORTS.into_iter().zip(map.ddc) {
+        add(optional, port, pin.ball, pin.header);
+    }
     lines.push(format!("set_frequency clk {OSCILLATOR_MHZ}"));
     lines.join("\n") + "\n"
 }

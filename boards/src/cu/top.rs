@@ -4,6 +4,8 @@ use paneldrive_hdl::{Content, DesignError, PanelDriver, ToggleButton};
 use paneldrive_spec::Plan;
 use rust_hdl::prelude::*;
 
+use crate::chip::Chip;
+use crate::ddc_pads::{DdcPads, control_pins};
 use crate::ice40::{ClockBuffer, DdrPad, Pll, PllSettings};
 use crate::pins::{PinMap, with_pair_names};
 
@@ -12,6 +14,9 @@ struct Top {
     clk: Signal<In, Clock>,
     button_n: Signal<In, Bit>,
     uart_rx: Signal<In, Bit>,
+    uart_tx: Vec<Signal<Out, Bit>>,
+    ddc_pins: Vec<Signal<Out, Bit>>,
+    ddc: Vec<DdcPads>,
     led: Signal<Out, Bits<8>>,
     // Only the pairs in use, which get their names in the Verilog.
     plus_legs: Vec<Signal<Out, Bit>>,
@@ -45,6 +50,14 @@ impl Logic for Top {
         self.button.pressed.next = !self.button_n.val();
         self.driver.power_request.next = self.button.is_on.val();
         self.driver.serial_in.next = self.uart_rx.val();
+        self.driver.ddc_lines.next = 3.into();
+        for one in 0..self.uart_tx.len() {
+            self.uart_tx[one].next = self.driver.serial_out.val();
+            self.ddc[one].pulls.next = self.driver.ddc_pulls.val();
+            self.driver.ddc_lines.next = self.ddc[one].lines.val();
+            self.ddc_pins[0].next = self.ddc[one].scl_pin.val();
+            self.ddc_pins[1].next = self.ddc[one].sda_pin.val();
+        }
 
         for pair in 0..self.p_pads.len() {
             self.p_pads[pair].clock.next = self.pll.clock.val();
@@ -85,6 +98,9 @@ pub fn verilog(
         clk: Signal::default(),
         button_n: Signal::default(),
         uart_rx: Signal::default(),
+        uart_tx: control_pins(plan.controlled_board().is_some(), 1),
+        ddc_pins: control_pins(plan.controlled_board().is_some(), 2),
+        ddc: Vec::from_iter(plan.controlled_board().map(|_| DdcPads::new(Chip::Ice40))),
         led: Signal::default(),
         plus_legs: legs(),
         minus_legs: legs(),

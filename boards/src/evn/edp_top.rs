@@ -4,6 +4,7 @@ use paneldrive_hdl::{Content, DesignError, EdpDriver, SerdesStart, ToggleButton}
 use paneldrive_spec::Plan;
 use rust_hdl::prelude::*;
 
+use crate::ddc_pads::control_pins;
 use crate::ecp5::{FloatingPad, Pll, PllSettings, Serdes};
 
 #[derive(LogicBlock)]
@@ -11,6 +12,7 @@ struct Top {
     clk: Signal<In, Clock>,
     button_n: Signal<In, Bit>,
     uart_rx: Signal<In, Bit>,
+    uart_tx: Vec<Signal<Out, Bit>>,
     led_n: Signal<Out, Bits<8>>,
     hpd: Signal<In, Bit>,
     aux_rx_p: Signal<In, Bit>,
@@ -38,6 +40,7 @@ impl Top {
             clk: Default::default(),
             button_n: Default::default(),
             uart_rx: Signal::default(),
+            uart_tx: control_pins(plan.controlled_board().is_some(), 1),
             led_n: Default::default(),
             hpd: Default::default(),
             aux_rx_p: Default::default(),
@@ -91,6 +94,9 @@ impl Logic for Top {
         self.button.pressed.next = !self.button_n.val();
         self.driver.power_request.next = self.button.is_on.val();
         self.driver.serial_in.next = self.uart_rx.val();
+        for one in 0..self.uart_tx.len() {
+            self.uart_tx[one].next = self.driver.serial_out.val();
+        }
         self.led_n.next = !self.driver.status.val();
         self.vdd_en.next = self.driver.vdd_en.val();
         self.vled_en.next = self.driver.vled_en.val();

@@ -4,6 +4,8 @@ use paneldrive_hdl::{Content, DesignError, GearboxStart, PanelDriver, ToggleButt
 use paneldrive_spec::{Lane, Plan};
 use rust_hdl::prelude::*;
 
+use crate::chip::Chip;
+use crate::ddc_pads::{DdcPads, control_pins};
 use crate::ecp5::{EdgeClock, GearboxPad, Pll, PllSettings};
 use crate::pins::with_pair_names;
 
@@ -12,6 +14,9 @@ struct Top {
     clk: Signal<In, Clock>,
     button_n: Signal<In, Bit>,
     uart_rx: Signal<In, Bit>,
+    uart_tx: Vec<Signal<Out, Bit>>,
+    ddc_pins: Vec<Signal<Out, Bit>>,
+    ddc: Vec<DdcPads>,
     led_n: Signal<Out, Bits<8>>,
     plus_legs: Vec<Signal<Out, Bit>>,
     vdd_en: Signal<Out, Bit>,
@@ -38,6 +43,9 @@ impl Top {
             clk: Default::default(),
             button_n: Default::default(),
             uart_rx: Signal::default(),
+            uart_tx: control_pins(plan.controlled_board().is_some(), 1),
+            ddc_pins: control_pins(plan.controlled_board().is_some(), 2),
+            ddc: Vec::from_iter(plan.controlled_board().map(|_| DdcPads::new(Chip::Ecp5))),
             led_n: Default::default(),
             plus_legs: lanes.iter().map(|_| Signal::default()).collect(),
             vdd_en: Default::default(),
@@ -89,6 +97,14 @@ impl Logic for Top {
         self.button.pressed.next = !self.button_n.val();
         self.driver.power_request.next = self.button.is_on.val();
         self.driver.serial_in.next = self.uart_rx.val();
+        self.driver.ddc_lines.next = 3.into();
+        for one in 0..self.uart_tx.len() {
+            self.uart_tx[one].next = self.driver.serial_out.val();
+            self.ddc[one].pulls.next = self.driver.ddc_pulls.val();
+            self.driver.ddc_lines.next = self.ddc[one].lines.val();
+            self.ddc_pins[0].next = self.ddc[one].scl_pin.val();
+            self.ddc_pins[1].next = self.ddc[one].sda_pin.val();
+        }
         self.led_n.next = !self.driver.status.val();
         self.vdd_en.next = self.driver.vdd_en.val();
         self.vled_en.next = self.driver.vled_en.val();

@@ -1,9 +1,9 @@
 //! The one source of the evaluation board's pin map.
 
-use paneldrive_spec::{Lane, Plan};
+use paneldrive_spec::Lane;
 
 use super::OSCILLATOR_MHZ;
-use crate::pins::{EdpSites, PairSite, PinMap, pin};
+use crate::pins::{DDC_PORTS, EdpSites, PairSite, PinMap, has_port, pin};
 
 pub fn pin_map() -> PinMap {
     // Only A/B pairs have true LVDS drivers, and the headers have eight. A second link takes d3's.
@@ -47,6 +47,8 @@ pub fn pin_map() -> PinMap {
         bl_en: pin("J40-13", "M4"),
         bl_pwm: pin("J40-14", "N5"),
         vled_en: pin("J40-15", "N4"),
+        // AUX has these on eDP.
+        ddc: [pin("J40-7", "J4"), pin("J40-8", "J5")],
         ground_headers: "J40-19",
         supply_headers: "J40-20",
         advice,
@@ -66,14 +68,14 @@ fn advice(lanes: &[Lane]) -> Vec<&'static str> {
     ]
 }
 
-/// The ports of the design for `plan`, or with `None` those of every design. That gives d3's pins twice.
-pub fn to_lpf(map: &PinMap, title: &str, plan: Option<&Plan>) -> String {
+/// The ports that `verilog` has, or with `None` those of every design. That gives d3's and AUX's pins twice.
+pub fn to_lpf(map: &PinMap, title: &str, verilog: Option<&str>) -> String {
     let mut lines = vec![format!(
         "# paneldrive's pins on the {title}. Sites are package balls; comments give the header pin."
     )];
     let mut add = |port: &str, ball: &str, buffer: &str, header: &str| {
         let comment = if header.is_empty() { String::new() } else { format!(" # {header}") };
-        lines.push(format!("LOCATE COMP \"{port}\" SITE \"{ball}\";{comment}\nIOBUF PORT \"{port}\" IO_TYPE={buffer};"));
+        lines.extend(has_port(verilog, port).then(|| format!("LOCATE COMP \"{port}\" SITE \"{ball}\";{comment}\nIOBUF PORT \"{port}\" IO_TYPE={buffer};")));
     };
     add("clk", &map.clock_ball, "LVCMOS33", "");
     add("button_n", map.button_ball, "LVCMOS33 PULLMODE=UP", "");
@@ -84,13 +86,14 @@ pub fn to_lpf(map: &PinMap, title: &str, plan: Option<&Plan>) -> String {
     for (port, pin) in map.enables() {
         add(port, pin.ball, "LVCMOS33", pin.header);
     }
-    let lanes = plan.map_or(Lane::ALL[..9].to_vec(), |plan| {
-        plan.lvds().map(|lvds| lvds.lanes()).unwrap_or_default()
-    });
-    for lane in lanes {
+    add("uart_tx", map.serial_balls[1], "LVCMOS33", "");
+    for (port, pin) in DDC_PORTS.into_iter().zip(map.ddc) {
+        add(port, pin.ball, "LVCMOS33 PULLMODE=UP", pin.header);
+    }
+    for &lane in &Lane::ALL[..9] {
         add(&format!("{}_p", lane.port()), map.pair(lane).p.ball, "LVDS", map.pair(lane).p.header);
     }
-    if let Some(edp) = map.edp.as_ref().filter(|_| plan.is_none_or(|plan| plan.edp().is_some())) {
+    if let Some(edp) = &map.edp {
         for (port, pin, buffer) in [
             ("aux_tx_p", edp.aux_drivers[0], "LVCMOS33 PULLMODE=NONE"),
             ("aux_tx_n", edp.aux_drivers[1], "LVCMOS33 PULLMODE=NONE"),

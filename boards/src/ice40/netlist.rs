@@ -71,7 +71,8 @@ impl<'a> Netlist<'a> {
     }
 
     /// The same logic in a form that Verilator takes, with stand-ins for the PLL and block RAM.
-    pub fn to_verilog(&self) -> String {
+    /// A floating one of `bus_balls`, SCL and SDA, has the level that the bench leaves it.
+    pub fn to_verilog(&self, bus_balls: [&str; 2]) -> String {
         // The body declares each port's net again, which is legal only after a plain list of names.
         let names: Vec<String> = self.ports.iter().map(|(_, ball)| format!("pin_{ball}")).collect();
         let directions: String = self
@@ -79,8 +80,17 @@ impl<'a> Netlist<'a> {
             .iter()
             .map(|(direction, ball)| format!("{direction} pin_{ball};\n"))
             .collect();
-        // The adapter's resistors pull a floating pin low.
-        let body = self.body.replace("1'bz", "1'b0");
+        // The adapter's resistors pull any other low.
+        let with_level = |line: &str| {
+            let bus_line =
+                bus_balls.iter().position(|ball| line.contains(&format!("assign pin_{ball} ")));
+            line.replace(
+                "1'bz",
+                &bus_line
+                    .map_or("1'b0".to_owned(), |index| format!("bench.far_end[{}]", index + 1)),
+            )
+        };
+        let body: String = self.body.split_inclusive('\n').map(with_level).collect();
         format!(
             "module chip({});\n{directions}{body}\n{}",
             names.join(", "),

@@ -64,7 +64,8 @@ pub fn read_back(folder: &Path, board: Option<Board>) -> Result<Unpacked, Unpack
     }
     Ok(Unpacked {
         board,
-        verilog: bench(&board, &netlist) + &netlist.to_verilog(),
+        verilog: bench(&board, &netlist)
+            + &netlist.to_verilog(board.pins().ddc.map(|pin| pin.ball)),
         oscillator_mhz: board.oscillator_mhz(),
         clock: FastClock::Bit(pll.output_mhz()),
         is_netlist: false,
@@ -85,11 +86,16 @@ fn outputs(board: &Board, lanes: &[Lane]) -> Vec<(String, HeaderPin)> {
 
 fn bench(board: &Board, netlist: &Netlist<'_>) -> String {
     let (outputs, clock_ball) = (outputs(board, &Lane::ALL), board.pins().clock_ball);
+    let near_balls =
+        [board.pins().serial_balls[1], board.pins().ddc[0].ball, board.pins().ddc[1].ball];
     let wire = |(direction, ball): &(&str, &str)| {
         let net = match outputs.iter().position(|(_, pin)| pin.ball == *ball) {
-            index if *direction != "input" => {
-                index.map(|index| format!("pins[{index}]")).unwrap_or_default()
-            }
+            Some(index) if *direction != "input" => format!("pins[{index}]"),
+            None if *direction != "input" => near_balls
+                .iter()
+                .position(|near| near == ball)
+                .map(|index| format!("near_end[{index}]"))
+                .unwrap_or_default(),
             _ if *ball == clock_ball => "oscillator".to_owned(),
             _ if *ball == board.pins().button_ball => "!control".to_owned(),
             _ if *ball == board.pins().serial_balls[0] => "far_end[0]".to_owned(),
@@ -102,8 +108,12 @@ fn bench(board: &Board, netlist: &Netlist<'_>) -> String {
     let unused = outputs.iter().enumerate().filter(|(_, (_, pin))| !netlist.drives(pin.ball));
     let pulled_low: String =
         unused.map(|(index, _)| format!("assign pins[{index}] = 1'b0;\n")).collect();
+    let pulled_high: String = (0..3)
+        .filter(|index| !netlist.drives(near_balls[*index]))
+        .map(|index| format!("assign near_end[{index}] = 1'b1;\n"))
+        .collect();
     format!(
-        "module bench(input oscillator, bit_clock, pll_locked, control, output [23:0] pins, input [2:0] far_end, output [2:0] near_end);\nassign near_end = 7;\n{pulled_low}chip chip({});\nendmodule\n",
+        "module bench(input oscillator, bit_clock, pll_locked, control, output [23:0] pins, input [2:0] far_end, output [2:0] near_end);\n{pulled_high}{pulled_low}chip chip({});\nendmodule\n",
         wires.join(", ")
     )
 }

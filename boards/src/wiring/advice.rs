@@ -78,6 +78,12 @@ pub fn notes(panel: &Panel, map: &PinMap) -> Vec<String> {
     if panel.power().touch.is_some() {
         notes.push("The three touch circuits are optional. The design starts the sensor and does not read it.".to_owned());
     }
+    if !lanes.is_empty() {
+        notes.push(
+            "The EDID wires are optional: only `paneldrive detect` and `ctl edid` use them."
+                .to_owned(),
+        );
+    }
     if lvds.is_dual {
         let odd_link = 1 + u8::from(lvds.are_links_swapped);
         notes.push(format!("Link {odd_link} carries the leftmost pixel. Datasheets mostly call that link odd; this is inferred, and --swap-links changes it."));
@@ -108,7 +114,7 @@ pub fn notes(panel: &Panel, map: &PinMap) -> Vec<String> {
     notes.push(match panel.connector() {
         Some(connector) => {
             let mate = connector.mate.as_ref().map(|mate| format!(" The plug is {mate}.")).unwrap_or_default();
-            format!("Leave the other panel pins open, any EDID ones too. Find pin 1 by checking the ground pins with a meter.{mate}")
+            format!("Leave the other panel pins open. Find pin 1 by checking the ground pins with a meter.{mate}")
         }
         None => "The panel file has no [connector] table, so take the pin numbers from the datasheet.".to_owned(),
     });

@@ -4,10 +4,10 @@ use paneldrive_spec::units::{Milliseconds, Volts};
 use paneldrive_spec::{ConnectorPins, Edp, Lane, Limit, Lvds, PairPins, Panel};
 
 use super::{
-    ACROSS, AUX_SERIES, AUX_TERMINATION, COUPLING, Circuit, Connection, OUTSIDE, PULL_DOWN, SERIES,
-    TO_GROUND, WEAK_PULL, advice,
+    ACROSS, AUX_SERIES, AUX_TERMINATION, COUPLING, Circuit, Connection, OUTSIDE, PULL_DOWN,
+    PULL_UP, SERIES, TO_GROUND, WEAK_PULL, advice,
 };
-use crate::pins::{EdpSites, HeaderPin, PinMap};
+use crate::pins::{DDC_PORTS, EdpSites, HeaderPin, PinMap};
 
 pub struct Circuits<'a> {
     pub panel: &'a Panel,
@@ -101,6 +101,36 @@ fn outside(volts: Option<&Limit<Volts>>) -> String {
     )
 }
 
+pub fn ground(map: &PinMap, connector_pins: Vec<u32>) -> Circuit {
+    Circuit::Plain(wire("ground", map.ground_headers, "", "ground", connector_pins))
+}
+
+pub fn ddc(map: &PinMap, connector: Option<&ConnectorPins>) -> [Circuit; 3] {
+    let [supply, clock, data] = connector
+        .map_or([None; 3], |pins| [pins.edid_supply, pins.edid_clock, pins.edid_data])
+        .map(Vec::from_iter);
+    let line = |index: usize, to, pins| {
+        Circuit::PulledUp(signal(
+            DDC_PORTS[index],
+            map.ddc[index],
+            &format!("{PULL_UP} to 3.3 V"),
+            to,
+            pins,
+        ))
+    };
+    [
+        Circuit::Plain(wire(
+            "EDID supply",
+            &format!("3.3 V: {}", map.supply_headers),
+            "",
+            "EDID supply",
+            supply,
+        )),
+        line(0, "EDID clock", clock),
+        line(1, "EDID data", data),
+    ]
+}
+
 impl Circuits<'_> {
     pub fn all(&self) -> Vec<Circuit> {
         let (link, map) = (self.panel.link(), self.map);
@@ -131,13 +161,10 @@ impl Circuits<'_> {
                 .flat_map(|sites| self.touch(sites)),
         );
 
-        circuits.push(Circuit::Plain(wire(
-            "ground",
-            map.ground_headers,
-            "",
-            "ground",
-            self.pins(|pins| pins.ground.clone()),
-        )));
+        if link.lvds().is_some() && self.connector().is_none_or(|pins| pins.edid_clock.is_some()) {
+            circuits.extend(ddc(map, self.connector()));
+        }
+        circuits.push(ground(map, self.pins(|pins| pins.ground.clone())));
         let tie_low = self.pins(|pins| pins.tie_low.clone());
         circuits.extend(
             (!tie_low.is_empty()).then(|| {

@@ -3,7 +3,7 @@
 use maud::{Markup, PreEscaped, html};
 
 use super::{
-    ACROSS, AUX_SERIES, AUX_TERMINATION, COUPLING, Circuit, Connection, PULL_DOWN, SERIES,
+    ACROSS, AUX_SERIES, AUX_TERMINATION, COUPLING, Circuit, Connection, PULL_DOWN, PULL_UP, SERIES,
     TO_GROUND, WEAK_PULL, Wiring,
 };
 
@@ -84,6 +84,16 @@ fn draw_circuit(circuit: &Circuit, y_px: i32) -> (Markup, i32) {
         }
         Circuit::PulledDown(wire, resistor) => {
             (html! { (through(wire, y_px)) (pull_down(y_px, resistor)) }, 90)
+        }
+        Circuit::PulledUp(wire) => {
+            let markup = html! {
+                (through(wire, y_px))
+                (junction(PULL_DOWN_X_PX, y_px))
+                path d={ "M" (PULL_DOWN_X_PX) " " (y_px) "v42" } {}
+                (upright_resistor(PULL_DOWN_X_PX, y_px + 21, PULL_UP))
+                text x=(PULL_DOWN_X_PX) y=(y_px + 56) text-anchor="middle" { "3.3 V" }
+            };
+            (markup, 90)
         }
         Circuit::Inverter(wire) => {
             let markup = html! {

@@ -78,6 +78,8 @@ fn each_wire_runs_from_the_right_header_pin_to_the_right_connector_pin() {
         ("vled_en", ["B6 A11", "A59 C10"], ""),
         ("bl_pwm", ["B9 C10", "A65 C11"], "pin 35"),
         ("bl_en", ["B8 C9", "A63 A12"], "pin 36"),
+        ("ddc_scl", ["B14 C14", "A69 C12"], "pin 6"),
+        ("ddc_sda", ["B15 D14", "A71 B14"], "pin 7"),
     ];
     for (index, board) in Board::all()[..2].iter().enumerate() {
         let wiring = Wiring::new(&Panel::find("b133xw04").unwrap(), board).unwrap();

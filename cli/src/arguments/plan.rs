@@ -13,6 +13,12 @@ use crate::failure::Failure;
 pub struct PlanArguments {
     #[command(flatten)]
     pub panel: PanelArguments,
+    #[command(flatten)]
+    pub choices: Choices,
+}
+
+#[derive(Args, Clone, Default)]
+pub struct Choices {
     /// The mode to start from: typical, edid, or edid-2 and so on [default: the panel's own, or the nearest that fits the board]
     #[arg(long, help_heading = "Overrides")]
     mode: Option<ModeSource>,
@@ -34,9 +40,11 @@ pub struct PlanArguments {
     /// Allow a bit rate over the rating of the board's pads
     #[arg(long, help_heading = "Overrides")]
     overclock: bool,
+    #[arg(skip)]
+    pub remote_control: bool,
 }
 
-impl PlanArguments {
+impl Choices {
     pub fn plan(&self, panel: &Panel, board: Option<&Board>) -> Result<Plan, PlanError> {
         Plan::new(panel, board.map(|board| board as &dyn BoardLimits), &self.overrides())
     }
@@ -58,6 +66,7 @@ impl PlanArguments {
         overrides.brightness_percent = self.brightness;
         overrides.pwm_frequency_hz = self.pwm_frequency;
         overrides.overclock = self.overclock;
+        overrides.remote_control = self.remote_control;
         overrides
     }
 }

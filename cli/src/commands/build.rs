@@ -3,6 +3,7 @@
 use paneldrive_boards::{BuildError, OutputFolder, Wiring};
 use paneldrive_spec::{Plan, Text};
 use paneldrive_tools::{Tool, install_builders};
+use serde_json::json;
 
 use super::folders::{default_folder, in_folder, say_written};
 use super::results::{self, Results};
@@ -15,24 +16,22 @@ use crate::progress;
 use crate::source::{EXPECTED, Source};
 
 pub fn run(arguments: &BuildArguments, output: &mut Output) -> Result<(), Failure> {
-    let (board, name_or_path) = (&arguments.board, &arguments.plan.panel.name_or_path);
-    let panel = arguments.plan.panel.open();
+    let board = &arguments.board;
+    let Some(name_or_path) = &arguments.panel else { return build_probe(arguments, output) };
+    let panel = arguments.reading.open(name_or_path);
+    let mut choices = arguments.choices.clone();
+    choices.remote_control = !arguments.no_control;
     let path = arguments
         .out
         .clone()
         .unwrap_or_else(|| default_folder(name_or_path, panel.as_ref().ok(), board.name()));
     in_folder(&path, |folder| {
-        // First of all, so that no failure leaves an older bitstream for `flash` to find.
-        folder.remove_own_bitstream()?;
-        folder.remove_own(EXPECTED)?;
-        results::remove_earlier(folder)?;
+        remove_earlier(folder)?;
         let panel = panel?;
-        let plan = arguments.plan.plan_or_advice(&panel, Some(board))?;
+        let plan = choices.plan_or_advice(&panel, Some(board))?;
         folder.clear_bitstreams()?;
 
-        if arguments.install_tools {
-            install_builders(board.builders(), progress::spinner("looking for the tools"))?;
-        }
+        install_if_asked(arguments)?;
         let source = Source::open(&arguments.simulation.source, &panel, Some(board))?;
         let mut results = Results::of_plan(&plan, Some(board), &source, output)?;
         let outcome = make_bitstream(arguments, &plan, &mut results, folder, output);
@@ -53,6 +52,48 @@ pub fn run(arguments: &BuildArguments, output: &mut Output) -> Result<(), Failur
         output.line(format_args!(
             "Nothing has run on hardware, so keep the panel unplugged for: paneldrive flash {path}"
         ));
+        Ok(())
+    })
+}
+
+/// First of all, so that no failure leaves an older bitstream for `flash` to find.
+fn remove_earlier(folder: &mut OutputFolder) -> Result<(), Failure> {
+    folder.remove_own_bitstream()?;
+    folder.remove_own(EXPECTED)?;
+    results::remove_earlier(folder)
+}
+
+fn install_if_asked(arguments: &BuildArguments) -> Result<(), Failure> {
+    if arguments.install_tools {
+        install_builders(arguments.board.builders(), progress::spinner("looking for the tools"))?;
+    }
+    Ok(())
+}
+
+fn build_probe(arguments: &BuildArguments, output: &mut Output) -> Result<(), Failure> {
+    let board = &arguments.board;
+    let path = arguments
+        .out
+        .clone()
+        .unwrap_or_else(|| default_folder("probe".as_ref(), None, board.name()));
+    in_folder(&path, |folder| {
+        remove_earlier(folder)?;
+        install_if_asked(arguments)?;
+        Tool::require(board.builders())?;
+        let (built, wiring) =
+            (board.probe()?.build(folder, progress::spinner("building"))?, Wiring::of_probe(board));
+        folder.write(DIAGRAM, wiring.to_svg().as_bytes())?;
+        folder.write_probe(&built.bitstream, board)?;
+        super::wiring::print(&wiring, output);
+        say_written(output, folder, &format!("{} and {DIAGRAM}", board.bitstream_name()));
+        output.line(format_args!(
+            "Next: paneldrive flash {}, then paneldrive detect",
+            Text::new(path.display().to_string())
+        ));
+        output.set_json(json!(built.fit));
+        [("board", json!(board.name())), ("source", json!("probe")), ("passed", json!(true))]
+            .into_iter()
+            .for_each(|(key, value)| output.add_json(key, value));
         Ok(())
     })
 }

@@ -21,7 +21,7 @@ pub fn run(arguments: &ExportArguments, output: &mut Output) -> Result<(), Failu
         }
     };
     let (board, panel) = (arguments.board.as_ref(), arguments.plan.panel.open()?);
-    let plan = arguments.plan.plan_or_advice(&panel, board)?;
+    let plan = arguments.plan.choices.plan_or_advice(&panel, board)?;
     let files = export(&plan, board, input)?;
     let path = arguments.out.clone().unwrap_or_else(|| {
         default_folder(&arguments.plan.panel.name_or_path, Some(&panel), "core")

@@ -14,7 +14,7 @@ use crate::tables::{fit_tables, plan_summary};
 pub const WAVEFORM: &str = "pins.vcd";
 pub const REPORT_JSON: &str = "report.json";
 const REPORT_HTML: &str = "report.html";
-const FRAME: &str = "frame.png";
+pub const FRAME: &str = "frame.png";
 const REPORT_FORMAT: u32 = 1;
 
 /// So that none of an earlier run's results is taken for this run's.

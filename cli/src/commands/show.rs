@@ -2,10 +2,10 @@
 
 use paneldrive_boards::Board;
 use paneldrive_sim::Table;
-use paneldrive_spec::{Margin, Overrides, Plan, Row, units};
+use paneldrive_spec::{Margin, Overrides, Panel, Plan, Row, units};
 use serde_json::json;
 
-use crate::arguments::PlanArguments;
+use crate::arguments::{Choices, PlanArguments};
 use crate::failure::Failure;
 use crate::output::Output;
 use crate::tables::{cell, mode_summary, plan_summary};
@@ -27,8 +27,16 @@ pub fn run(
     board: Option<Board>,
     output: &mut Output,
 ) -> Result<(), Failure> {
-    let panel = arguments.panel.open()?;
-    let plan = arguments.plan_or_advice(&panel, board.as_ref());
+    describe(&arguments.panel.open()?, &arguments.choices, board, output)
+}
+
+pub fn describe(
+    panel: &Panel,
+    arguments: &Choices,
+    board: Option<Board>,
+    output: &mut Output,
+) -> Result<(), Failure> {
+    let plan = arguments.plan_or_advice(panel, board.as_ref());
     // With nothing asked of it, a description is shown as it is, even if the design must change it or cannot drive it.
     let is_as_described = board.is_none() && arguments.overrides() == Overrides::default();
     let plan = if is_as_described { plan.ok() } else { Some(plan?) };
@@ -81,7 +89,7 @@ pub fn run(
 
     let on_boards: Vec<_> = Board::all()
         .iter()
-        .map(|board| (board.name(), arguments.plan(&panel, Some(board))))
+        .map(|board| (board.name(), arguments.plan(panel, Some(board))))
         .collect();
     if board.is_none() {
         output.notes(on_boards.iter().map(|(name, plan)| match plan {

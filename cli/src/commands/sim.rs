@@ -16,7 +16,7 @@ use crate::source::Source;
 pub fn run(arguments: &SimArguments, output: &mut Output) -> Result<(), Failure> {
     let (board, simulation) = (arguments.board.as_ref(), &arguments.simulation);
     let panel = arguments.plan.panel.open()?;
-    let plan = arguments.plan.plan_or_advice(&panel, board)?;
+    let plan = arguments.plan.choices.plan_or_advice(&panel, board)?;
     let source = Source::open(&simulation.source, &panel, board)?;
     let path = arguments
         .out

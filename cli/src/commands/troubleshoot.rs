@@ -28,7 +28,7 @@ pub fn run(
     output: &mut Output,
 ) -> Result<(), Failure> {
     let panel = arguments.panel.open()?;
-    let plan = arguments.plan(&panel, None)?;
+    let plan = arguments.choices.plan(&panel, None)?;
     if plan.lvds().is_none() {
         return Err(Failure::new(
             Status::BadInput,

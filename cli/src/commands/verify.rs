@@ -19,6 +19,12 @@ use crate::source::Source;
 
 pub fn run(arguments: &VerifyArguments, output: &mut Output) -> Result<(), Failure> {
     let built = OutputFolder::open(&arguments.folder)?;
+    if built.target().is_some_and(|target| target.source == "probe") {
+        return Err(Failure::new(
+            Status::BadInput,
+            "that folder holds a probe, which drives no panel\n  flash it, and run `paneldrive detect`",
+        ));
+    }
     // The build's record says only what the file is meant to be. The file has to show that it is.
     let (panel, board) = claim(arguments, built.target())?;
     panel.check_drivable(None)?;

@@ -26,23 +26,8 @@ pub fn run(
         Failure::from(error)
             .naming_another_board(Some(&board), |other| Wiring::new(&panel, other).is_ok())
     })?;
-    let cells = |wire: &Connection| {
-        [
-            wire.signal.clone(),
-            wire.from.clone(),
-            cell(wire.ball),
-            wire.parts.clone(),
-            wire.to.clone(),
-            wire.pins_text(),
-        ]
-    };
     output.line(format_args!("{} to {}", board.title(), panel.name()));
-    output.section(&Table::new(
-        ["signal", "header pin", "ball", "through", "to", "connector"],
-        wiring.connections().into_iter().map(cells),
-    ));
-    output.notes(wiring.warnings().iter().map(|warning| format!("WARNING: {warning}")));
-    output.notes(wiring.notes());
+    print(&wiring, output);
 
     in_folder(
         &out.unwrap_or_else(|| default_folder(&arguments.name_or_path, Some(&panel), board.name())),
@@ -61,4 +46,23 @@ pub fn run(
             Ok(())
         },
     )
+}
+
+pub fn print(wiring: &Wiring, output: &mut Output) {
+    let cells = |wire: &Connection| {
+        [
+            wire.signal.clone(),
+            wire.from.clone(),
+            cell(wire.ball),
+            wire.parts.clone(),
+            wire.to.clone(),
+            wire.pins_text(),
+        ]
+    };
+    output.section(&Table::new(
+        ["signal", "header pin", "ball", "through", "to", "connector"],
+        wiring.connections().into_iter().map(cells),
+    ));
+    output.notes(wiring.warnings().iter().map(|warning| format!("WARNING: {warning}")));
+    output.notes(wiring.notes());
 }

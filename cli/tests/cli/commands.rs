@@ -91,14 +91,10 @@ fn sim_takes_a_users_panel_and_writes_the_picture_and_the_reports() {
         [&json!("T2"), &json!(0.0), &json!(50.0), &json!("stepped")]
     );
 
-    let file = fs::read(sandbox.path("out/small-sim/frame.png")).unwrap();
-    let mut pixels = vec![0; 64 * 48 * 3];
-    png::Decoder::new(std::io::Cursor::new(file))
-        .read_info()
-        .unwrap()
-        .next_frame(&mut pixels)
-        .unwrap();
-    assert_eq!(pixels, [255, 130, 0].repeat(64 * 48));
+    assert_eq!(
+        sandbox.read_picture("out/small-sim/frame.png").into_raw(),
+        [255, 130, 0].repeat(64 * 48)
+    );
     assert!(
         fs::read_to_string(sandbox.path("out/small-sim/pins.vcd")).unwrap().contains("lvds_d2_n")
     );
@@ -147,6 +143,10 @@ fn every_command_has_an_example_and_a_completion() {
         "flash",
         "wiring",
         "import",
+        "export",
+        "ctl",
+        "detect",
+        "serve",
         "troubleshoot",
         "doctor",
         "completions",

@@ -5,10 +5,17 @@ mod commands;
 mod descriptions;
 #[cfg(target_os = "linux")]
 mod evaluation_board;
+mod export;
 #[cfg(unix)]
 mod outside_tools;
 #[cfg(target_os = "linux")]
 mod real_time;
+#[cfg(target_os = "linux")]
+mod remote;
+#[cfg(target_os = "linux")]
+mod served;
+#[cfg(target_os = "linux")]
+mod sources;
 
 use std::fs;
 use std::path::PathBuf;
@@ -68,6 +75,10 @@ impl Sandbox {
 
     fn read_json(&self, name: &str) -> Value {
         serde_json::from_slice(&fs::read(self.path(name)).unwrap()).unwrap()
+    }
+
+    fn read_picture(&self, name: &str) -> image::RgbImage {
+        image::open(self.path(name)).unwrap().into_rgb8()
     }
 
     /// Writes `small.toml`, with `from` replaced by `to`.

@@ -15,7 +15,7 @@ impl Sandbox {
         fs::set_permissions(path, fs::Permissions::from_mode(0o755)).unwrap();
     }
 
-    fn add_bitstream(&self) {
+    pub fn add_bitstream(&self) {
         fs::create_dir_all(self.path("my")).unwrap();
         let mut bytes = vec![0xff, 0, 0, 0xff, 0x7e, 0xaa, 0x99, 0x7e];
         bytes.resize(135_100, 0);

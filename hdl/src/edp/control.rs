@@ -3,6 +3,7 @@
 use paneldrive_spec::{EdpStream, Plan};
 use rust_hdl::prelude::*;
 
+use super::edid_copy::EdidByte;
 use super::hot_plug::HotPlug;
 use super::main_link::Controls;
 use super::trainer::Trainer;
@@ -15,6 +16,8 @@ pub struct EdpControl {
     pub clock: Signal<In, Clock>,
     pub tick: Signal<In, Bit>,
     pub request: Signal<In, Bit>,
+    /// The bits in which the PWM pulse that is asked for differs from the planned one.
+    pub high_us_change: Signal<In, Bits<16>>,
     pub pll_locked: Signal<In, Bit>,
     pub hpd: Signal<In, Bit>,
     pub aux_in: Signal<In, Bit>,
@@ -38,6 +41,7 @@ pub struct EdpControl {
     pub fault: Signal<Out, Bit>,
     pub failure: Signal<Out, Bits<3>>,
     pub status: Signal<Out, Bits<8>>,
+    pub edid_byte: Signal<Out, EdidByte>,
 
     pub(crate) power: PowerControl,
     trainer: Trainer,
@@ -60,8 +64,10 @@ impl EdpControl {
         let delays = plan.delays();
         Self {
             clock: Default::default(),
+            edid_byte: Default::default(),
             tick: Default::default(),
             request: Default::default(),
+            high_us_change: Signal::default(),
             pll_locked: Default::default(),
             hpd: Default::default(),
             aux_in: Default::default(),
@@ -121,6 +127,8 @@ impl Logic for EdpControl {
             self.trainer.has_failed.val() | (self.is_given_up.q.val() & self.request.val());
         self.power.tick.next = self.tick.val();
         self.power.request.next = self.request.val() & !self.is_given_up.q.val();
+        self.power.high_us_change.next = self.high_us_change.val();
+        self.edid_byte.next = self.trainer.edid_byte.val();
         self.power.pll_locked.next = self.pll_locked.val();
         self.power.video_running.next = self.answer.q.val();
 

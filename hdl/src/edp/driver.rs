@@ -4,10 +4,12 @@ use paneldrive_spec::Plan;
 use rust_hdl::prelude::*;
 
 use super::control::EdpControl;
+use super::edid_copy::EdidCopy;
 use super::main_link::MainLink;
 use crate::power::TimeBase;
+use crate::remote::{self, Remote};
 use crate::serial::receiver::SerialReceiver;
-use crate::video::{Colour, Position, outside_ports};
+use crate::video::{Choice, Colour, Position, outside_ports};
 use crate::{Content, DesignError};
 
 /// Drives one eDP panel. A board adds the transmitters and the AUX pads.
@@ -23,6 +25,8 @@ pub struct EdpDriver {
     pub power_request: Signal<In, Bit>,
     /// The serial port's line into the design, at 1 Mbaud and at any time. Its bytes go to the pixel source.
     pub serial_in: Signal<In, Bit>,
+    /// Its line out, which stays high unless the plan has `remote_control`.
+    pub serial_out: Signal<Out, Bit>,
     /// These two are empty unless the content is [`Outside`](crate::Outside).
     pub(crate) asked: Vec<Signal<Out, Position>>,
     pub(crate) given: Vec<Signal<In, Colour>>,
@@ -78,6 +82,10 @@ pub struct EdpDriver {
 
     pub(crate) time_base: TimeBase,
     pub(crate) receiver: SerialReceiver,
+    /// One of each, or none.
+    remotes: Vec<Remote>,
+    edid_copies: Vec<EdidCopy>,
+    no_choice: Constant<Choice>,
     pub(crate) control: EdpControl,
     pub(crate) main_link: MainLink,
 }
@@ -95,6 +103,10 @@ impl EdpDriver {
             asked,
             given,
             serial_in: Default::default(),
+            serial_out: Default::default(),
+            remotes: remote::for_plan(plan),
+            edid_copies: Vec::from_iter(plan.controlled_board().map(|_| EdidCopy::default())),
+            no_choice: Constant::new(Choice::default()),
             receiver: SerialReceiver::new(plan.oscillator_mhz()),
             oscillator: Default::default(),
             word_clock: Default::default(),
@@ -184,5 +196,29 @@ impl Logic for EdpDriver {
         }
         self.link_up.next = self.control.controls.val().is_up;
         self.video_running.next = self.main_link.video_running.val();
+
+        self.serial_out.next = true;
+
+        self.control.high_us_change.next = 0.into();
+        self.main_link.choice.next = self.no_choice.val();
+        for one in 0..self.remotes.len() {
+            self.remotes[one].clock.next = self.oscillator.val();
+            self.remotes[one].tick.next = self.time_base.tick.val();
+            self.remotes[one].typed.next = self.receiver.typed.val();
+            self.remotes[one].power_request.next = self.power_request.val();
+            self.remotes[one].status.next = self.control.status.val();
+            self.remotes[one].clock_fault.next = self.control.fault.val();
+            self.remotes[one].link_failure.next = self.control.failure.val();
+            self.remotes[one].picture_turn.next = self.main_link.picture_turn.val();
+            self.remotes[one].edid.next = self.edid_copies[one].answer.val();
+            self.edid_copies[one].clock.next = self.oscillator.val();
+            self.edid_copies[one].question.next = self.remotes[one].question.val();
+            self.edid_copies[one].read.next = self.control.edid_byte.val();
+            self.serial_out.next = self.remotes[one].serial_out.val();
+            self.control.request.next =
+                self.power_request.val() ^ self.remotes[one].flips_request.val();
+            self.control.high_us_change.next = self.remotes[one].high_us_change.val();
+            self.main_link.choice.next = self.remotes[one].choice.val();
+        }
     }
 }

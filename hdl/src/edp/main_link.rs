@@ -8,7 +8,7 @@ use super::lane::LaneEncoder;
 use super::pixel_bytes::PixelBytes;
 use crate::serial::receiver::Typed;
 use crate::source::SourceSlot;
-use crate::video::{Colour, Position, Video, outside_ports};
+use crate::video::{Choice, Colour, Position, Video, outside_ports};
 use crate::{Content, DesignError};
 
 /// What the trainer asks of the main link. Each level crosses to the word clock by itself.
@@ -43,7 +43,9 @@ pub struct MainLink {
     pub controls: Signal<In, Controls>,
     /// From another clock domain. Video starts and ends on whole frames.
     pub run: Signal<In, Bit>,
-    /// These three are as on `Video`.
+    /// These five are as on `Video`.
+    pub choice: Signal<In, Choice>,
+    pub picture_turn: Signal<Out, Bit>,
     pub typed: Signal<In, Typed>,
     pub asked: Vec<Signal<Out, Position>>,
     pub given: Vec<Signal<In, Colour>>,
@@ -70,6 +72,8 @@ impl MainLink {
         Ok(Self {
             asked,
             given,
+            choice: Default::default(),
+            picture_turn: Default::default(),
             typed: Default::default(),
             clock: Default::default(),
             controls: Default::default(),
@@ -99,6 +103,8 @@ impl Logic for MainLink {
         self.settling.d.next = self.controls.val();
         self.settled.d.next = self.settling.q.val();
         self.video.run.next = self.run.val();
+        self.video.choice.next = self.choice.val();
+        self.picture_turn.next = self.video.picture_turn.val();
         self.video.typed.next = self.typed.val();
         for port in 0..self.asked.len() {
             self.asked[port].next = self.video.asked[port].val();

@@ -3,6 +3,7 @@
 use paneldrive_spec::{Edp, Mode};
 use rust_hdl::prelude::*;
 
+use super::edid_copy::EdidByte;
 use super::requests::{Stage, rate_code};
 
 #[derive(LogicBlock)]
@@ -27,6 +28,7 @@ pub struct SinkFacts {
     pub is_edid_whole: Signal<Out, Bit>,
     /// Only a whole EDID with a good checksum can say so.
     pub has_other_size: Signal<Out, Bit>,
+    pub edid_byte: Signal<Out, EdidByte>,
 
     is_fast_and_wide: DFF<Bit>,
     enhanced: DFF<Bit>,
@@ -59,6 +61,7 @@ impl SinkFacts {
         let ((width_px, height_px), nibbles) = (mode.size_px(), (1 << (4 * link.lanes)) - 1);
         Self {
             clock: Default::default(),
+            edid_byte: Default::default(),
             stage: Default::default(),
             offset: Default::default(),
             read_byte: Default::default(),
@@ -183,6 +186,10 @@ impl Logic for SinkFacts {
             self.pre_emphasis.d.next = self.most_pre_emphasis.val();
         }
 
+        self.edid_byte.next.value = self.read_byte.val();
+        self.edid_byte.next.offset = bit_cast::<7, 8>(self.edid_bytes.q.val());
+        self.edid_byte.next.is_new =
+            self.has_read_byte.val() & (self.stage.val() == Stage::ReadEdid);
         self.is_capable.next = self.is_fast_and_wide.q.val();
         self.is_enhanced.next = self.enhanced.q.val();
         self.has_alternate_seed.next = self.alternate_seed.q.val();

@@ -5,6 +5,7 @@ use rust_hdl::prelude::*;
 
 use super::LinkFailure;
 use super::aux_channel::AuxChannel;
+use super::edid_copy::EdidByte;
 use super::main_link::Controls;
 use super::requests::{Requests, Stage};
 use super::sink_facts::SinkFacts;
@@ -35,6 +36,7 @@ pub struct Trainer {
     pub has_failed: Signal<Out, Bit>,
     /// The number of a [`LinkFailure`], kept until the next attempt.
     pub failure: Signal<Out, Bits<3>>,
+    pub edid_byte: Signal<Out, EdidByte>,
 
     channel: AuxChannel,
     requests: Requests,
@@ -76,6 +78,7 @@ impl Trainer {
         let failure = |failure: LinkFailure| Constant::new((failure as u8).to_bits());
         Self {
             clock: Default::default(),
+            edid_byte: Default::default(),
             tick: Default::default(),
             is_wanted: Default::default(),
             clock_good: Default::default(),
@@ -395,6 +398,7 @@ impl Logic for Trainer {
         self.pre_emphasis.next = self.pre_emphasis_level.q.val();
         self.is_off.next = self.stage.q.val() == Stage::Off;
         self.has_failed.next = self.stage.q.val() == Stage::Failed;
+        self.edid_byte.next = self.facts.edid_byte.val();
         self.failure.next = self.reason.q.val();
     }
 }

@@ -3,11 +3,13 @@
 use rust_hdl::prelude::*;
 
 use super::trace::Trace;
+use crate::edp::edid_copy::EdidByte;
 use crate::edp::{framer::Cue, main_link::Controls, requests::Stage};
 use crate::power::step::Step;
+use crate::remote::EdidQuestion;
 use crate::serial::receiver::Typed;
 use crate::source::PortOf;
-use crate::video::{Colour, Framing, Position};
+use crate::video::{Choice, Colour, Framing, Position};
 
 /// Inputs keep one temper for this many cycles, so that long waits get to finish.
 const PHASE_CYCLES: u64 = 600;
@@ -138,14 +140,50 @@ impl Input for Signal<In, Position> {
     }
 }
 
+impl Input for Signal<In, Choice> {
+    fn set(&mut self, random: u64) {
+        let [red, green, blue] = [8, 16, 24].map(|shift| ((random >> shift) as u8).to_bits());
+        self.next = Choice {
+            pattern: ((random >> 32) % 9).to_bits(),
+            red,
+            green,
+            blue,
+            is_steady: random & 1 == 1,
+        };
+    }
+}
+
+impl Input for Signal<In, EdidQuestion> {
+    fn set(&mut self, random: u64) {
+        self.next =
+            EdidQuestion { pair: (random >> 8 & 0x7f).to_bits(), is_asked: random & 1 == 1 };
+    }
+}
+
+impl Input for Signal<In, EdidByte> {
+    fn set(&mut self, random: u64) {
+        self.next = EdidByte {
+            value: ((random >> 8) as u8).to_bits(),
+            offset: (random >> 16 & 0x7f | 0x78).to_bits(),
+            is_new: random & 1 == 1,
+        };
+    }
+}
+
 impl Input for PortOf {
     fn set(&mut self, random: u64) {
         // Mostly the bytes that sequences are made of.
         const BYTES: &[u8] = b"\x1b\x1b\x1b[[[[1347;;mmHJKCB\n\tq";
         let mut rng = fastrand::Rng::with_seed(random);
         let port = &mut **self;
-        let inputs: [&mut dyn Input; 5] =
-            [&mut port.x, &mut port.y, &mut port.frame, &mut port.has_typed, &mut port.given];
+        let inputs: [&mut dyn Input; 6] = [
+            &mut port.x,
+            &mut port.y,
+            &mut port.frame,
+            &mut port.has_typed,
+            &mut port.pattern,
+            &mut port.given,
+        ];
         inputs.into_iter().for_each(|input| input.set(rng.u64(..)));
         port.active.set(random);
         port.typed.next =

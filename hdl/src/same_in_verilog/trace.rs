@@ -91,7 +91,11 @@ impl Trace {
             for (index, (name, ..)) in ports.iter().enumerate() {
                 let values: BTreeSet<_> =
                     lines.iter().map(|line| line.split(' ').nth(index)).collect();
-                assert!(values.len() > 1, "{name} never changed");
+                // Without the serial interface, its two outputs are constant.
+                assert!(
+                    values.len() > 1 || ["serial_out", "ddc_pulls"].contains(&name.as_str()),
+                    "{name} never changed"
+                );
             }
         }
 

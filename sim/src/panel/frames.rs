@@ -1,34 +1,12 @@
 //! Lines and frames, found from DE alone.
 
-use paneldrive_spec::Panel;
-
 use super::Spread;
+use super::comparison::Expected;
 use super::receiver::Word;
 use crate::Picture;
 
 /// A scrambled DE makes thousands of scraps of a frame, and by this many the rows have long failed.
 const MOST_SCRAPS_COMPARED: u64 = 8;
-/// What dithering adds to a level, by row and column.
-const DITHER: [[u8; 2]; 2] = [[0, 2], [3, 1]];
-
-pub struct Expected {
-    colour_at: Box<dyn Fn(u32, u32, u32) -> [u8; 3] + Send>,
-    colour_bits: u32,
-    is_dithered: bool,
-}
-
-impl Expected {
-    pub fn new(
-        panel: &Panel,
-        colour_at: impl Fn(u32, u32, u32) -> [u8; 3] + Send + 'static,
-    ) -> Self {
-        Self {
-            colour_at: Box::new(colour_at),
-            colour_bits: panel.link().colour_bits(),
-            is_dithered: panel.link().is_dithered(),
-        }
-    }
-}
 
 /// Everything measured about the video so far, over all its runs.
 #[derive(Default)]
@@ -203,22 +181,9 @@ impl Frames {
     }
 
     fn compare_picture(&mut self, frame: u32) {
-        let Some(Expected { colour_at, colour_bits, is_dithered }) = &self.expected else { return };
-        let mut wrong_pixels = 0;
-        for (y, row) in (0..).zip(self.picture.pixels().chunks(self.picture.width_px() as usize)) {
-            for (x, shown) in (0..).zip(row) {
-                let added = if *is_dithered { DITHER[y as usize % 2][x as usize % 2] } else { 0 };
-                let wanted = colour_at(x, y, frame).map(|level| level.saturating_add(added));
-                let [got, wanted] =
-                    [*shown, wanted].map(|colour| colour.map(|level| level >> (8 - colour_bits)));
-                if got != wanted {
-                    wrong_pixels += 1;
-                    self.measured.first_wrong_pixel.get_or_insert_with(|| {
-                        format!("first at ({x}, {y}) in frame {frame}: {got:?} for {wanted:?}, in {colour_bits} bits a colour")
-                    });
-                }
-            }
-        }
+        let Some(expected) = &self.expected else { return };
+        let (wrong_pixels, first) = expected.differences(&self.picture, frame);
+        self.measured.first_wrong_pixel = self.measured.first_wrong_pixel.take().or(first);
         self.measured.wrong_pixels = self.measured.wrong_pixels.max(Some(wrong_pixels));
     }
 }

@@ -47,6 +47,8 @@ pub struct Timeline {
     pub pwm_duty_percent: Spread,
     pub end_fs: u64,
     last_pulse: Option<Pulse>,
+    /// The PWM's latest whole period, and its duty.
+    last_period: Option<(u64, f64)>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -107,6 +109,16 @@ impl Timeline {
         self.end_burst();
     }
 
+    /// Of the latest period, with the pin at `is_high` now.
+    pub fn present_duty_percent(&self, is_high: bool) -> f64 {
+        let since_fs =
+            self.last_pulse.map_or(u64::MAX, |pulse| self.end_fs.saturating_sub(pulse.start_fs));
+        match self.last_period {
+            Some((period_fs, duty_percent)) if since_fs < 2 * period_fs => duty_percent,
+            _ => 100.0 * f64::from(u8::from(is_high)),
+        }
+    }
+
     pub fn was_dropped(&self, span: Span) -> bool {
         self.drop_outs_fs.iter().any(|time_fs| (span.start_fs..=span.end_fs).contains(time_fs))
     }
@@ -121,11 +133,21 @@ impl Timeline {
         let mut previous_period_fs = None;
         match (self.last_pulse, self.pwm.last_mut()) {
             (Some(pulse), Some(burst)) if time_fs - burst.end_fs <= LONGEST_PWM_GAP_FS => {
-                let period_fs = time_fs - pulse.start_fs;
+                let (mut period_fs, mut high_fs) =
+                    (time_fs - pulse.start_fs, burst.end_fs - pulse.start_fs);
+                // Periods at full duty have no edges, and so run into the pulse after them.
+                if let Some((known_fs, _)) =
+                    self.last_period.filter(|(known_fs, _)| high_fs > *known_fs)
+                {
+                    self.pwm_duty_percent.add(100.0);
+                    (period_fs, high_fs) =
+                        (period_fs - high_fs / known_fs * known_fs, high_fs % known_fs);
+                }
+                let duty_percent = 100.0 * high_fs as f64 / period_fs as f64;
                 self.pwm_period_fs.add(period_fs as f64);
-                self.pwm_duty_percent
-                    .add(100.0 * (burst.end_fs - pulse.start_fs) as f64 / period_fs as f64);
-                previous_period_fs = Some(period_fs);
+                self.pwm_duty_percent.add(duty_percent);
+                (previous_period_fs, self.last_period) =
+                    (Some(period_fs), Some((period_fs, duty_percent)));
                 burst.is_open = true;
             }
             _ => {
@@ -141,8 +163,9 @@ impl Timeline {
         let (Some(pulse), Some(burst)) = (self.last_pulse.take(), self.pwm.last()) else { return };
         match pulse.previous_period_fs {
             Some(period_fs) if !burst.is_open => {
-                self.pwm_duty_percent
-                    .add(100.0 * (burst.end_fs - pulse.start_fs) as f64 / period_fs as f64);
+                self.pwm_duty_percent.add(
+                    (100.0 * (burst.end_fs - pulse.start_fs) as f64 / period_fs as f64).min(100.0),
+                );
             }
             None if self.enable.iter().any(|lit| lit.overlap_fs(*burst) > 0) => {
                 self.pwm_duty_percent.add(100.0)

@@ -1,10 +1,11 @@
-// The other end of the design's serial port. far_ends.rs describes the posts.
+// The other ends of the design's serial port and DDC bus. far_ends.rs describes the posts.
 #include <cstdint>
 #include <cstdio>
 #include <cstring>
 #include <deque>
 
 constexpr int POST_BYTES = 16, POST_HEADER_BYTES = 2;
+enum { FOR_SERIAL, NEW_EEPROM, EEPROM_BYTES };
 
 class FarEnds {
   public:
@@ -18,22 +19,27 @@ class FarEnds {
         uint8_t post[POST_BYTES];
         if (fread(post, sizeof post, 1, stdin) != 1) return false;
         is_awake |= post[0] > 0;
-        to_send.insert(to_send.end(), post + POST_HEADER_BYTES, post + POST_HEADER_BYTES + post[0]);
+        const uint8_t *first = post + POST_HEADER_BYTES, *end = first + post[0];
+        if (post[1] == FOR_SERIAL) to_send.insert(to_send.end(), first, end);
+        if (post[1] == EEPROM_BYTES) eeprom.bytes.insert(eeprom.bytes.end(), first, end);
+        if (post[1] == NEW_EEPROM) eeprom.bytes.clear(), eeprom.behave(*first);
         return true;
     }
 
     void give_post() {
+        answer[1] |= eeprom.was_given_data << 7;
         fwrite(answer, sizeof answer, 1, stdout);
         memset(answer, 0, sizeof answer);
     }
 
-    // Once in each period of the oscillator. Bit 0 of both is the serial line.
+    // Once in each period of the oscillator. From bit 0, both have the serial line, SCL and SDA.
     uint8_t step(uint8_t near_end) {
         receive(near_end & 1);
-        return send() | 6;
+        return send() | eeprom.step(near_end >> 1, clocks_per_bit) << 1;
     }
 
   private:
+    Eeprom eeprom;
     std::deque<uint8_t> to_send;
     uint8_t answer[POST_BYTES] = {};
     int sent_clocks = 0, received_clocks = 0, received = 0;

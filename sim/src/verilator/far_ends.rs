@@ -1,7 +1,8 @@
-//! What is plugged into the design's serial port.
+//! What is plugged into the design's serial port and DDC bus.
 //!
 //! Each command to a model is followed by a post of 16 bytes, and so is each answer. A post starts with the
-//! count of the bytes that it carries. Its second byte, in an answer, is how many were sent meanwhile.
+//! count of the bytes that it carries. Its second byte says what they are; or in an answer, how many were sent
+//! meanwhile, with the top bit set once the EDID memory has been given data.
 
 use std::collections::VecDeque;
 use std::time::Duration;
@@ -13,12 +14,36 @@ const HEADER_BYTES: usize = 2;
 /// For a board's clocks to start, and for the last byte to take effect.
 const PAUSE: Duration = Duration::from_millis(1);
 
-/// The host's end of a simulated board's serial port.
+const NEW_EEPROM: u8 = 1;
+const EEPROM_BYTES: u8 = 2;
+
+/// How the panel's EDID memory and its bus behave.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Ddc {
+    /// As they should.
+    #[default]
+    Plain,
+    /// Nothing answers.
+    Missing,
+    /// It holds the clock low for 40 us after each byte.
+    Stretching,
+    /// It was cut off while sending a byte, and holds the data line low until it is clocked on.
+    CutOff,
+    /// The data line is held low for good.
+    DataStuck,
+    /// So is the clock line.
+    ClockStuck,
+}
+
+/// The host's end of a simulated board's serial port, and the EDID memory on its DDC bus.
 #[derive(Debug, Default)]
 pub struct FarEnds {
     unposted: VecDeque<u8>,
     unsent_bytes: usize,
     received: Vec<u8>,
+    eeprom_posts: VecDeque<(u8, Vec<u8>)>,
+    was_eeprom_written: bool,
 }
 
 impl FarEnds {
@@ -38,20 +63,35 @@ impl FarEnds {
         std::mem::take(&mut self.received)
     }
 
+    /// Puts a memory that holds `edid` on the bus, in place of any other.
+    pub fn attach_eeprom(&mut self, edid: &[u8], behaviour: Ddc) {
+        self.eeprom_posts.push_back((NEW_EEPROM, vec![behaviour as u8]));
+        self.eeprom_posts.extend(
+            edid.chunks(POST_BYTES - HEADER_BYTES).map(|bytes| (EEPROM_BYTES, bytes.to_vec())),
+        );
+    }
+
+    /// Whether the design ever sent it a byte of data.
+    pub fn was_eeprom_written(&self) -> bool {
+        self.was_eeprom_written
+    }
+
     pub(super) fn next_post(&mut self) -> [u8; POST_BYTES] {
-        let (mut post, count) =
-            ([0; POST_BYTES], self.unposted.len().min(POST_BYTES - HEADER_BYTES));
-        post[0] = count as u8;
-        post[HEADER_BYTES..]
-            .iter_mut()
-            .zip(self.unposted.drain(..count))
-            .for_each(|(place, byte)| *place = byte);
+        let count = self.unposted.len().min(POST_BYTES - HEADER_BYTES);
+        let (kind, bytes) = self
+            .eeprom_posts
+            .pop_front()
+            .unwrap_or_else(|| (0, self.unposted.drain(..count).collect()));
+        let mut post = [0; POST_BYTES];
+        post[..HEADER_BYTES + bytes.len()]
+            .copy_from_slice(&[&[bytes.len() as u8, kind], &bytes[..]].concat());
         post
     }
 
     pub(super) fn take_post(&mut self, post: &[u8]) {
         self.received.extend(post[HEADER_BYTES..].iter().take(post[0].into()));
-        self.unsent_bytes = self.unsent_bytes.saturating_sub(post[1].into());
+        self.unsent_bytes = self.unsent_bytes.saturating_sub((post[1] & 0x7f).into());
+        self.was_eeprom_written |= post[1] >= 0x80;
     }
 }
 

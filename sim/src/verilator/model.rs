@@ -14,7 +14,7 @@ const FLAGS: &str = include_str!("flags.txt");
 /// The program that runs `verilog` by the C++ in `shim`, from the cache if it is there.
 pub fn compile(verilog: &str, shim: &str) -> Result<PathBuf, ToolError> {
     Tool::require(Tool::SIMULATORS)?;
-    let shim = &[include_str!("far_ends.h"), shim].concat();
+    let shim = &[include_str!("eeprom.h"), include_str!("far_ends.h"), shim].concat();
     let versions =
         [Tool::Verilator, Tool::Gxx].map(|tool| tool.version().unwrap_or_default()).join("\n");
     let key = Sha256::digest([&versions, std::env::consts::ARCH, FLAGS, shim, verilog].join("\0"));

@@ -4,6 +4,7 @@ use paneldrive_spec::Lane;
 use serde_json::{Value, json};
 
 use crate::FastClock;
+use crate::pins::DDC_PORTS;
 
 /// Yosys numbers a design's own nets from 2.
 const FIRST_PROBE_NET: usize = 1 << 28;
@@ -25,6 +26,9 @@ pub fn add_probes(top: &mut Value) {
             (Some("DCUA"), _, Some(site)) => (site.to_owned(), 43),
             _ => continue,
         };
+        if let Some(line) = DDC_PORTS.iter().position(|port| name.starts_with(port)) {
+            cell["parameters"]["BUS_LINE"] = json!(line + 1);
+        }
         let bits: Vec<usize> =
             (0..width).map(|bit| FIRST_PROBE_NET + 64 * probes.len() + bit).collect();
         (cell["connections"]["PROBE"], cell["port_directions"]["PROBE"]) =
@@ -70,8 +74,13 @@ assign pins = {{~the_led_n[7:5], 2'b0, the_DCU0[42:40], is_aux_driven, the_aux_t
             ),
         ),
     };
+    let serial = if has("uart_tx") { "the_uart_tx" } else { "1'b1" };
+    let [scl, sda] = [1, 2].map(|bit| {
+        let port = DDC_PORTS[bit - 1];
+        if has(port) { format!("far_end[{bit}] && !the_{port}_driven") } else { "1'b1".to_owned() }
+    });
     format!(
-        "module bench(input oscillator, {header}, input [2:0] far_end, output [2:0] near_end);\n{wires}assign the_uart_rx = far_end[0];\nassign near_end = 7;\nassign the_clk = oscillator;\nassign the_button_n = !control;\n{body}\ntop top({});\nendmodule\n",
+        "module bench(input oscillator, {header}, input [2:0] far_end, output [2:0] near_end);\n{wires}assign the_uart_rx = far_end[0];\nassign near_end = {{{sda}, {scl}, {serial}}};\nassign the_clk = oscillator;\nassign the_button_n = !control;\n{body}\ntop top({});\nendmodule\n",
         connections.join(", ")
     )
 }

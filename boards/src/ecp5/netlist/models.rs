@@ -30,6 +30,8 @@ pub fn verilog(top: &Value, library: &Value) -> String {
         let mut parameters = members(&library[kind]["parameter_default_values"]);
         parameters.extend(cells(top, kind).flat_map(|cell| members(&cell["parameters"])));
 
+        parameters.insert("BUS_LINE".to_owned(), Value::Null);
+
         let parameters: String =
             parameters.keys().map(|name| format!("parameter {name} = 0;\n")).collect();
         let ports: Vec<String> =

@@ -9,7 +9,9 @@ assign LOCK = bench.pll_locked && !RST;
 assign CLKO = CLKI;
 
 // == TRELLIS_IO
+// Only the DDC pads have inputs, and they are told their line of the bench.
 assign B = I;
+assign O = bench.near_end[BUS_LINE];
 assign PROBE = !T;
 
 // == ECLKSYNCB

@@ -1,0 +1,125 @@
+//! The commands that talk to a running board, or play one.
+
+use std::path::PathBuf;
+
+use clap::{Args, Subcommand, ValueEnum, ValueHint};
+use paneldrive_boards::{Board, Remote, RemoteError, find_port};
+use paneldrive_hdl::Pattern;
+use paneldrive_sim::Quirk;
+use paneldrive_spec::units::Percent;
+
+use super::values::{boards, figure, quirks};
+use super::{PlanArguments, ReadArguments, SourceArguments};
+
+#[derive(Args)]
+pub struct PortArgument {
+    /// The board's serial port [default: that of the one board on USB]
+    #[arg(long, global = true, value_name = "PORT", value_hint = ValueHint::FilePath)]
+    pub port: Option<String>,
+}
+
+impl PortArgument {
+    pub fn open(&self) -> Result<Remote<'static>, RemoteError> {
+        Remote::open(&self.port.clone().map_or_else(find_port, Ok)?)
+    }
+}
+
+#[derive(Subcommand)]
+pub enum Order {
+    /// Show the power state, the PLL's lock, the mode, the frame count and the last fault
+    Status,
+    /// Switch the panel on, or off in order; off waits until VDD is gone
+    Power {
+        /// Which
+        state: Switch,
+    },
+    /// Set an LED backlight's PWM duty
+    Brightness {
+        /// Within the panel's limits
+        #[arg(value_parser = figure::<Percent>, allow_negative_numbers = true)]
+        percent: f64,
+    },
+    /// Show a test pattern from the next frame on
+    Pattern {
+        /// A pattern's name, a colour like '#ff8000', or `source` for what was built in
+        #[arg(value_parser = shown)]
+        name: Shown,
+    },
+    /// Print the panel's EDID in hex
+    Edid,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Switch {
+    On,
+    Off,
+}
+
+#[derive(Clone, Copy)]
+pub struct Shown(pub Option<Pattern>);
+
+fn shown(text: &str) -> Result<Shown, String> {
+    if text == "source" {
+        Ok(Shown(None))
+    } else {
+        text.parse()
+            .map(|pattern| Shown(Some(pattern)))
+            .map_err(|error| format!("{error}, or source"))
+    }
+}
+
+#[derive(Args)]
+pub struct DetectArguments {
+    #[command(flatten)]
+    pub port: PortArgument,
+    /// Show what this board will really make, and name it in the next command
+    #[arg(long, value_parser = boards())]
+    pub board: Option<Board>,
+    /// Also write the panel's TOML to this new file
+    #[arg(long, visible_alias = "out", value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub save: Option<PathBuf>,
+    #[command(flatten)]
+    pub reading: ReadArguments,
+}
+
+#[derive(Args)]
+pub struct ServeArguments {
+    /// Where to put the link to the pseudo-terminal
+    #[arg(long, value_name = "PATH", value_hint = ValueHint::FilePath)]
+    pub link: PathBuf,
+    /// Simulate the clocks that this board will really make
+    #[arg(long, value_parser = boards())]
+    pub board: Option<Board>,
+    /// Where to write frame.png, state.json and, at the end, the reports [default: out/PANEL-serve]
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub out: Option<PathBuf>,
+    /// Run the probe, which only reads the EDID
+    #[arg(long, conflicts_with = "shown")]
+    pub probe: bool,
+    /// Make an LVDS panel's EDID memory awkward or broken
+    #[arg(long, value_name = "FAULT")]
+    pub eeprom: Option<EepromFault>,
+    /// Make an eDP panel awkward or broken. It may be given several times
+    #[arg(long, value_name = "NAME", value_delimiter = ',', value_parser = quirks())]
+    pub quirk: Vec<Quirk>,
+    #[command(flatten)]
+    pub source: SourceArguments,
+    #[command(flatten)]
+    pub plan: PlanArguments,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum EepromFault {
+    /// Nothing answers
+    Missing,
+    /// One bit of the EDID is wrong
+    BadChecksum,
+    /// The data line is held low
+    StuckData,
+    /// The clock line is held low
+    StuckClock,
+    /// It holds the clock low after each byte, as it may
+    Stretching,
+    /// It starts in the middle of sending a byte
+    CutOff,
+}

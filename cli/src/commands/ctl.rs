@@ -1,0 +1,106 @@
+//! `ctl`.
+
+use paneldrive_boards::Remote;
+use paneldrive_sim::Table;
+use paneldrive_spec::units::round;
+use serde_json::json;
+
+use crate::arguments::{Order, PortArgument, Switch};
+use crate::failure::Failure;
+use crate::output::{Output, tell};
+use crate::progress;
+
+pub fn run(port: &PortArgument, order: &Order, output: &mut Output) -> Result<(), Failure> {
+    let mut remote = port.open()?;
+    let (line, value) = match *order {
+        Order::Status if remote.is_probe() => {
+            let board = remote.board().map(|board| board.name());
+            (
+                "The board runs a probe: the panel is off, and only its EDID can be read"
+                    .to_owned(),
+                json!({ "board": board, "state": "probe" }),
+            )
+        }
+        Order::Status => return status(&mut remote, output),
+        Order::Power { state: Switch::On } => {
+            remote.power_on()?;
+            ("The panel is coming on".to_owned(), json!({ "power": "on" }))
+        }
+        Order::Power { state: Switch::Off } => {
+            progress::while_doing("powering down", || remote.power_off())?;
+            ("The panel is off".to_owned(), json!({ "power": "off" }))
+        }
+        Order::Brightness { percent } => {
+            let percent = remote.set_brightness(percent)?;
+            (format!("The brightness is {percent} %"), json!({ "brightness_percent": percent }))
+        }
+        Order::Pattern { name } => {
+            remote.set_pattern(name.0)?;
+            let name = name.0.map_or("source".to_owned(), |pattern| pattern.to_string());
+            (format!("The pattern is {name}"), json!({ "pattern": name }))
+        }
+        Order::Edid => {
+            let edid = remote.edid()?;
+            let is_sound = edid
+                .chunks(128)
+                .all(|block| block.iter().fold(0, |sum: u8, byte| sum.wrapping_add(*byte)) == 0);
+            if !is_sound {
+                tell(
+                    "warning: the EDID's checksum is wrong; if a second reading differs, check the wires",
+                );
+            }
+            let row = |bytes: &[u8]| {
+                bytes.iter().map(|byte| format!("{byte:02x}")).collect::<Vec<_>>().join(" ")
+            };
+            (
+                edid.chunks(16).map(row).collect::<Vec<_>>().join("\n"),
+                json!({ "edid": hex::encode(&edid), "checksum_ok": is_sound }),
+            )
+        }
+    };
+    output.line(line);
+    output.set_json(value);
+    Ok(())
+}
+
+fn status(remote: &mut Remote<'_>, output: &mut Output) -> Result<(), Failure> {
+    let (status, board) = (remote.status()?, remote.board().map(|board| board.name()));
+    let ([h_active, v_active], [h_period, v_period], clock_hz) =
+        (status.size_px, status.periods, status.pixel_clock_hz);
+    let frame_rate_hz = clock_hz as f64 / f64::from(h_period * v_period);
+    let pattern = status.pattern.map_or("source".to_owned(), |pattern| pattern.to_string());
+    let link = status.is_link_up.map(|is_up| if is_up { "up" } else { "down" });
+    let last_fault = status.last_fault.map(|fault| fault.to_string());
+    let rows = [
+        ("PLL", Some(if status.is_locked { "locked" } else { "not locked" }.to_owned())),
+        ("link", link.map(str::to_owned)),
+        (
+            "mode",
+            Some(format!(
+                "{h_active}x{v_active} at {frame_rate_hz:.2} Hz, pixel clock {} MHz",
+                round(clock_hz as f64 / 1e6)
+            )),
+        ),
+        ("frames", Some(status.frames.to_string())),
+        ("brightness", status.brightness_percent.map(|percent| format!("{percent} %"))),
+        ("pattern", Some(pattern.clone())),
+        ("last fault", last_fault.clone().or(Some("none".to_owned()))),
+        ("board", board.map(str::to_owned)),
+    ];
+    output.table(&Table::new(
+        ["state", &status.power.to_string()],
+        rows.into_iter().filter_map(|(name, value)| Some([name.to_owned(), value?])),
+    ));
+    output.set_json(json!({
+        "board": board,
+        "state": status.power.to_string(),
+        "pll_locked": status.is_locked,
+        "link": link,
+        "mode": { "pixel_clock_hz": clock_hz, "h_active": h_active, "h_period": h_period, "v_active": v_active, "v_period": v_period },
+        "frames": status.frames,
+        "brightness_percent": status.brightness_percent,
+        "pattern": pattern,
+        "last_fault": last_fault,
+    }));
+    Ok(())
+}

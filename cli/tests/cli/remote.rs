@@ -1,0 +1,215 @@
+//! The serial interface under noise, in a bitstream, and where it is not there at all.
+
+use std::io::{self, Read, Write};
+use std::time::Duration;
+
+use paneldrive_boards::{FastClock, Power, Remote};
+use paneldrive_hdl::Pattern;
+use paneldrive_sim::{Ddc, VerilatorEngine, VirtualPanel, expected_picture};
+use paneldrive_spec::{Overrides, Panel, Plan};
+use serialport::{SerialPort, TTYPort};
+
+use crate::{SMALL_PANEL, Sandbox};
+
+/// A serial line that runs the simulation while it is read from.
+struct Simulated<'a>(&'a mut VerilatorEngine, &'a mut VirtualPanel);
+
+impl Simulated<'_> {
+    fn run(&mut self, duration_us: u64) {
+        self.0.run_until(Duration::from_micros(duration_us), self.1, |_| false).unwrap();
+    }
+}
+
+impl Read for Simulated<'_> {
+    fn read(&mut self, mut buffer: &mut [u8]) -> io::Result<usize> {
+        self.run(300);
+        buffer.write(&self.0.far_ends().take_received())
+    }
+}
+
+impl Write for Simulated<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.far_ends().send(bytes);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// From the manual's page alone.
+fn frame(command: u32, argument: u32) -> Vec<u8> {
+    let word = command << 24 | argument;
+    let check = (0..28).rev().fold(0xffff_u16, |check, bit| {
+        check << 1 ^ if u32::from(check >> 15) == word >> bit & 1 { 0 } else { 0x1021 }
+    });
+    [0xf9]
+        .into_iter()
+        .chain(
+            format!("{word:07x}{check:04x}")
+                .chars()
+                .map(|digit| 0x80 | digit.to_digit(16).unwrap() as u8),
+        )
+        .collect()
+}
+
+#[test]
+fn the_manuals_example_frame_is_right() {
+    let bytes: Vec<String> = frame(7, 0).iter().map(|byte| format!("{byte:02x}")).collect();
+    assert!(include_str!("../../../docs/protocol.md").contains(&bytes.join(" ")));
+}
+
+#[test]
+#[ignore = "needs Verilator"]
+fn ten_thousand_random_and_corrupted_commands_break_no_rule() {
+    let panel = Panel::from_toml(
+        &SMALL_PANEL
+            .replace("65 MHz", "10 MHz")
+            .replace("min = \"5 %\"", "min = \"5 %\", max = \"95 %\""),
+        "",
+    )
+    .unwrap();
+    let mut overrides = Overrides::default();
+    overrides.remote_control = true;
+    let board = paneldrive_boards::Board::find("ecp5-evn").unwrap();
+    let mut engine = VerilatorEngine::of_design(
+        &Plan::new(&panel, Some(&board), &overrides).unwrap(),
+        &Pattern::Bars,
+    )
+    .unwrap();
+    let mut screen = VirtualPanel::new(&panel);
+    screen.expect(expected_picture(Pattern::Bars, &panel));
+    screen.allow_any_pattern();
+    engine.far_ends().attach_eeprom(&[0x55; 128], Ddc::Plain);
+    engine.set_power_request(true);
+
+    let (mut line, mut rng) = (Simulated(&mut engine, &mut screen), fastrand::Rng::with_seed(11));
+    line.run(2000);
+    let mut sound_count = 0;
+    for _ in 0..10_000 {
+        let command = rng.u32(..16);
+        // Mostly on, so that the panel gets to be lit.
+        let argument = if command == 11 {
+            u32::from(rng.u8(..8) > 0)
+        } else {
+            rng.u32(..1 << 24) >> rng.u32(..24)
+        };
+        let (sound, place) = (frame(command, argument), rng.usize(..12));
+        let mut bytes = sound.clone();
+        match rng.u8(..10) {
+            0 => bytes[place] ^= 1 << rng.u8(..8),
+            1 => bytes.truncate(place),
+            2 => bytes.insert(place.max(1), rng.u8(..0x80)),
+            3 => bytes[1..].fill_with(|| rng.u8(0x80..0x90)),
+            4 => bytes.fill_with(|| rng.u8(..)),
+            _ => {}
+        }
+        line.write_all(&bytes).unwrap();
+        line.run(if command == 15 { 1400 } else { 300 });
+        // Only a command that is obeyed is answered.
+        assert_eq!(
+            line.0.far_ends().take_received().len(),
+            if bytes == sound { 12 } else { 0 },
+            "{bytes:02x?}"
+        );
+        sound_count += u32::from(bytes == sound);
+    }
+    assert!((4000..6000).contains(&sound_count) && !engine.far_ends().was_eeprom_written());
+    let report = screen.finish();
+    let failed = Vec::from_iter(
+        report
+            .checks()
+            .iter()
+            .filter(|check| !check.passed)
+            .map(|check| (check.row.name, check.measured)),
+    );
+    assert!(failed.is_empty() && report.frames() > 1000, "{failed:?}");
+    let duty = report.check("pwm_duty").unwrap();
+    assert!(duty.lowest < Some(5.1) && duty.highest > Some(94.9));
+}
+
+#[test]
+#[ignore = "needs the build tools and Verilator"]
+fn a_built_design_answers_at_its_own_pins() {
+    let sandbox = Sandbox::new();
+    sandbox.write_small_panel();
+    let (panel, edid) = (Panel::find(sandbox.path("small.toml")).unwrap(), Vec::from_iter(0..=255));
+    for board in ["alchitry-cu-v2", "ecp5-evn"] {
+        sandbox.json_with_tools(
+            &format!("build small.toml --board {board} --install-tools --no-sim --out my"),
+            0,
+        );
+        let unpacked = paneldrive_boards::unpack(&sandbox.path("my"), None).unwrap();
+        let FastClock::Bit(mhz) = unpacked.clock else { panic!("it is an LVDS design") };
+        let mut engine =
+            VerilatorEngine::of_board(&unpacked.verilog, unpacked.oscillator_mhz, mhz, &panel)
+                .unwrap();
+        let mut screen = VirtualPanel::new(&panel);
+        // Its byte 126 says that it has an extension.
+        engine.far_ends().attach_eeprom(&edid, Ddc::Plain);
+        let mut remote = Remote::over(Simulated(&mut engine, &mut screen), "").unwrap();
+        remote.set_pattern(Some(Pattern::Solid([0, 255, 0]))).unwrap();
+        assert_eq!(
+            (
+                remote.board().unwrap().name(),
+                remote.edid().unwrap(),
+                remote.status().unwrap().power
+            ),
+            (board, edid.clone(), Power::On)
+        );
+        remote.power_off().unwrap();
+        drop(remote);
+        assert!(
+            !screen.glance().pins.vdd_en
+                && screen.glance().picture.unwrap().colour_at(9, 9) == [0, 255, 0]
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs the build tools"]
+fn a_probes_enables_are_tied_low() {
+    let sandbox = Sandbox::new();
+    for board in ["alchitry-cu", "ecp5-evn"] {
+        sandbox
+            .json_with_tools(&format!("build --probe --board {board} --install-tools --out my"), 0);
+        let verilog = std::fs::read_to_string(sandbox.path("my/top.v")).unwrap();
+        assert!(
+            ["vdd_en", "vled_en", "bl_pwm", "bl_en"]
+                .iter()
+                .all(|port| verilog.contains(&format!("assign {port} = 1'b0;")))
+        );
+    }
+    sandbox.assert_fails("verify my", 2, &["holds a probe"]);
+}
+
+#[test]
+fn silence_a_foreign_design_and_a_busy_port_each_get_their_cause() {
+    let sandbox = Sandbox::new();
+    let (mut far_end, near_end) = TTYPort::pair().unwrap();
+    let name = near_end.name().unwrap();
+    let status = format!("ctl status --port {name}");
+    sandbox.assert_fails(&status, 3, &["no answer"]);
+
+    let holder = serialport::new(&name, 9600).open().unwrap();
+    sandbox.assert_fails(&status, 3, &["is busy"]);
+    drop(holder);
+
+    let done = std::sync::atomic::AtomicBool::new(false);
+    std::thread::scope(|scope| {
+        scope.spawn(|| {
+            while !done.load(std::sync::atomic::Ordering::Relaxed) {
+                let _ = far_end.write_all(b"Hello, world\r\n");
+                std::thread::sleep(Duration::from_millis(50));
+            }
+        });
+        let run = sandbox.run(&format!("detect --port {name}"));
+        done.store(true, std::sync::atomic::Ordering::Relaxed);
+        assert!(
+            String::from_utf8_lossy(&run.code(3).get_output().stderr)
+                .contains("not a paneldrive design")
+        );
+    });
+    sandbox.assert_fails("ctl --port nothing status", 3, &["cannot use nothing"]);
+}

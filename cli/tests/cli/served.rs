@@ -1,0 +1,241 @@
+//! The real `ctl`, `detect` and `flash` against `serve`.
+
+use std::fs;
+use std::process::{Child, Command, Stdio};
+use std::time::Duration;
+
+use paneldrive_spec::Panel;
+use serde_json::{Value, json};
+
+use crate::Sandbox;
+
+const WHITE: [u8; 3] = [255; 3];
+
+struct Served<'a> {
+    sandbox: &'a Sandbox,
+    server: Child,
+}
+
+impl<'a> Served<'a> {
+    fn new(sandbox: &'a Sandbox, line: &str) -> Self {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_paneldrive"));
+        command
+            .args(format!("serve {line} --link board --out served").split(' '))
+            .current_dir(sandbox.path(""))
+            .stdout(Stdio::null());
+        let mut served = Self { sandbox, server: command.spawn().unwrap() };
+        while !sandbox.path("board").exists() {
+            assert_eq!(served.server.try_wait().unwrap(), None);
+            std::thread::sleep(Duration::from_millis(100));
+        }
+        served
+    }
+
+    fn ctl(&self, line: &str) -> Value {
+        self.sandbox.json(&format!("ctl --port board {line}"), 0)
+    }
+
+    fn state(&self) -> Value {
+        self.sandbox.read_json("served/state.json")
+    }
+
+    /// Within two seconds of simulated time.
+    #[track_caller]
+    fn wait_until(&mut self, is_so: impl Fn(&Self) -> bool) {
+        let end_ms = self.state()["elapsed_ms"].as_f64().unwrap() + 2000.0;
+        while !is_so(self) {
+            assert!(
+                self.state()["elapsed_ms"].as_f64().unwrap() < end_ms
+                    && self.server.try_wait().unwrap().is_none(),
+                "{}",
+                self.state()
+            );
+            std::thread::sleep(Duration::from_millis(100));
+        }
+    }
+
+    fn has_colour(&self, x: u32, y: u32, colour: [u8; 3]) -> bool {
+        self.sandbox.path("served/frame.png").exists()
+            && self.sandbox.read_picture("served/frame.png").get_pixel(x, y).0 == colour
+    }
+
+    /// The report.
+    fn stop(mut self) -> Value {
+        assert!(
+            Command::new("sh")
+                .args(["-c", &format!("kill -INT {}", self.server.id())])
+                .status()
+                .unwrap()
+                .success()
+        );
+        assert!(self.server.wait().unwrap().success() && !self.sandbox.path("board").is_symlink());
+        self.sandbox.read_json("served/report.json")
+    }
+}
+
+impl Drop for Served<'_> {
+    fn drop(&mut self) {
+        let _ = self.server.kill();
+        let _ = self.server.wait();
+    }
+}
+
+fn edid_of(name: &str) -> String {
+    hex::encode(Panel::find(name).unwrap().edid().unwrap())
+}
+
+fn is_controlled(name: &str) {
+    let sandbox = Sandbox::new();
+    let mut served = Served::new(&sandbox, &format!("{name} --board alchitry-cu-v2"));
+    assert_eq!(served.ctl("edid")["edid"], edid_of(name));
+    let mut detected = sandbox.json("detect --port board", 0);
+    assert_eq!(served.state()["vdd_en"], false);
+    let [_, next] =
+        ["edid", "next"].map(|key| detected.as_object_mut().unwrap().remove(key).unwrap());
+    assert_eq!(
+        (detected, next),
+        (
+            sandbox.json(&format!("show {name}"), 0),
+            json!(format!("paneldrive build {name} --board alchitry-cu-v2"))
+        )
+    );
+
+    served.wait_until(|served| served.has_colour(300, 9, [255, 255, 0]));
+    served.ctl("pattern checkerboard");
+    served.wait_until(|served| served.has_colour(0, 0, WHITE) && served.has_colour(1, 0, [0; 3]));
+    served.ctl("pattern #0082ff");
+    served.wait_until(|served| {
+        served.has_colour(1, 0, [0, 130, 255]) && served.state()["bl_en"] == true
+    });
+    if name == "b133xw04" {
+        for percent in [100.0, 25.0] {
+            served.ctl(&format!("brightness {percent}"));
+            served.wait_until(|served| served.state()["pwm_duty_percent"] == percent);
+        }
+        sandbox.assert_fails("ctl --port board brightness 2", 1, &["5 to 100 %"]);
+    } else {
+        sandbox.assert_fails("ctl --port board brightness 50", 2, &["CCFL"]);
+    }
+    let (status, mode) = (
+        served.ctl("status"),
+        &sandbox.json(&format!("show {name} --board alchitry-cu"), 0)["mode"],
+    );
+    assert_eq!(
+        json!([status["state"], status["pll_locked"], status["pattern"], status["last_fault"]]),
+        json!(["on", true, "#0082ff", null])
+    );
+    assert!(
+        status["mode"]["h_active"] == mode["h_active"]
+            && status["frames"]
+                .as_u64()
+                .unwrap()
+                .abs_diff(served.state()["frames"].as_u64().unwrap())
+                <= 2
+    );
+
+    assert_eq!(
+        (served.ctl("power off"), &served.ctl("status")["state"]),
+        (json!({ "power": "off" }), &json!("off"))
+    );
+    served.ctl("power on");
+    let frames = served.state()["frames"].as_u64();
+    served.wait_until(|served| served.state()["frames"].as_u64() > frames.map(|frames| frames + 1));
+    assert_eq!(served.stop()["passed"], true);
+}
+
+macro_rules! each_lvds_panel {
+    ($($name:ident)+) => {$(
+        #[test]
+        #[ignore = "needs Verilator, and takes minutes"]
+        fn $name() {
+            is_controlled(stringify!($name));
+        }
+    )+};
+}
+
+each_lvds_panel!(b133ew01 b141ew04 b154ew01 b133xw04);
+
+#[test]
+#[ignore = "needs Verilator"]
+fn a_probe_reads_the_edid_and_each_fault_of_the_bus_has_its_own_message() {
+    let sandbox = Sandbox::new();
+    for (fault, status, words) in [
+        ("missing", 3, "no EDID memory answers"),
+        ("bad-checksum", 2, "--ignore-checksum"),
+        ("stuck-data", 3, "data line stays low"),
+        ("stuck-clock", 3, "clock line stays low"),
+        ("stretching", 0, ""),
+        ("cut-off", 0, ""),
+    ] {
+        let served =
+            Served::new(&sandbox, &format!("b154ew01 --probe --board ecp5-evn --eeprom {fault}"));
+        sandbox.assert_fails(&format!("detect --port board --save {fault}.toml"), status, &[words]);
+        assert_eq!(
+            fs::read_to_string(sandbox.path(&format!("{fault}.toml"))).ok().as_deref(),
+            (status == 0).then_some(Panel::find("b154ew01").unwrap().toml())
+        );
+        sandbox.assert_fails("ctl --port board power on", 2, &["probe"]);
+        served.stop();
+    }
+}
+
+#[test]
+#[ignore = "needs Verilator"]
+fn the_terminal_shares_the_port_and_flash_powers_down_first() {
+    let sandbox = Sandbox::new();
+    sandbox.write_small_panel();
+    let mut served = Served::new(&sandbox, "small.toml --source terminal");
+    sandbox.assert_fails("serve small.toml --link board", 2, &["already there"]);
+    // A whole command and half of one, in the middle of a sequence.
+    fs::write(sandbox.path("board"), b"\x1b[4\xf9\x8b\x80").unwrap();
+    served.ctl("status");
+    fs::write(sandbox.path("board"), "1m \n").unwrap();
+    served.wait_until(|served| served.has_colour(7, 0, [170, 0, 0]));
+    for (pattern, colour) in [("white", WHITE), ("source", [170, 0, 0])] {
+        served.ctl(&format!("pattern {pattern}"));
+        served.wait_until(|served| served.has_colour(7, 0, colour));
+    }
+
+    sandbox.add_bitstream();
+    sandbox.add_tool(
+        "iceprog",
+        &format!(
+            "{} ctl --port board status --json > during.json",
+            env!("CARGO_BIN_EXE_paneldrive")
+        ),
+    );
+    served.wait_until(|served| served.state()["bl_en"] == true);
+    assert_eq!(sandbox.json("flash my --port board", 0)["powered_down"], true);
+    assert_eq!(sandbox.read_json("during.json")["state"], "off");
+    served.stop();
+}
+
+#[test]
+#[ignore = "needs Verilator"]
+fn an_edp_design_gives_its_links_state_its_last_fault_and_the_edid() {
+    let sandbox = Sandbox::new();
+    let mut edid = Panel::find("b133han04").unwrap().edid().unwrap().to_vec();
+    (edid[56], edid[58], edid[59], edid[61], edid[72], edid[73]) = (201, 0, 48, 0, 0, 0);
+    edid[127] = edid[..127].iter().fold(0, |sum: u8, byte| sum.wrapping_sub(*byte));
+    let edid = hex::encode(edid);
+    fs::write(
+        sandbox.path("edp.toml"),
+        include_str!("small-edp.toml")
+            .replace("format = 1", &format!("format = 1\nedid = '{edid}'")),
+    )
+    .unwrap();
+    let mut served = Served::new(&sandbox, "edp.toml");
+    served.wait_until(|served| served.state()["bl_en"] == true);
+    assert_eq!(
+        (&served.ctl("status")["link"], &served.ctl("edid")["edid"]),
+        (&json!("up"), &json!(edid))
+    );
+    served.ctl("pattern red");
+    served.wait_until(|served| served.has_colour(0, 0, [255, 0, 0]));
+    served.stop();
+
+    let mut served = Served::new(&sandbox, "edp.toml --quirk no-hpd");
+    served.wait_until(|served| served.ctl("status")["state"] == "failed");
+    assert!(served.ctl("status")["last_fault"].as_str().unwrap().contains("HPD"));
+    sandbox.assert_fails("ctl --port board edid", 3, &["has not read an EDID"]);
+}

@@ -1,0 +1,222 @@
+//! The serial interface's registers. It only asks: the sequencer and the PWM keep their own limits.
+
+pub mod ddc;
+pub mod frames;
+
+use paneldrive_spec::Plan;
+use rust_hdl::prelude::*;
+
+use crate::serial::receiver::Typed;
+use crate::video::Choice;
+use frames::Frames;
+
+/// What command 0 gives in its low byte.
+pub const PROTOCOL_VERSION: u8 = 1;
+
+/// Held until the answer is ready.
+#[derive(LogicStruct, Copy, Clone, Debug, Default, PartialEq)]
+pub struct EdidQuestion {
+    /// Half the first byte's offset.
+    pub pair: Bits<7>,
+    pub is_asked: Bit,
+}
+
+#[derive(LogicStruct, Copy, Clone, Debug, Default, PartialEq)]
+pub struct EdidAnswer {
+    /// Two bytes, the first on top, or a failure's number.
+    pub value: Bits<16>,
+    pub has_failed: Bit,
+    pub is_ready: Bit,
+}
+
+/// Its outputs are zero until a command changes them, and zero changes nothing.
+#[derive(LogicBlock)]
+pub struct Remote {
+    pub clock: Signal<In, Clock>,
+    pub tick: Signal<In, Bit>,
+    pub typed: Signal<In, Typed>,
+    pub serial_out: Signal<Out, Bit>,
+    /// The button's wish. Flipping it leaves the button working.
+    pub power_request: Signal<In, Bit>,
+    pub flips_request: Signal<Out, Bit>,
+    pub high_us_change: Signal<Out, Bits<16>>,
+    pub choice: Signal<Out, Choice>,
+    pub question: Signal<Out, EdidQuestion>,
+    pub edid: Signal<In, EdidAnswer>,
+    pub status: Signal<In, Bits<8>>,
+    pub clock_fault: Signal<In, Bit>,
+    pub link_failure: Signal<In, Bits<3>>,
+    /// From another clock domain.
+    pub picture_turn: Signal<In, Bit>,
+
+    frames: Frames,
+    turn_sync: BitSynchronizer,
+    last_turn: DFF<Bit>,
+    pictures: DFF<Bits<24>>,
+    /// 1 for the clock's, or else twice the number of a link's failure.
+    last_fault: DFF<Bits<4>>,
+    is_flipped: DFF<Bit>,
+    change: DFF<Bits<16>>,
+    chosen: DFF<Choice>,
+    /// A clock after the command, so that its answer has had time.
+    is_answered: DFF<Bit>,
+    answer: DFF<Bits<24>>,
+    state: Signal<Local, Bits<24>>,
+    colour: Signal<Local, Bits<24>>,
+    /// What commands 0 to 6 read.
+    facts: [Constant<Bits<24>>; 7],
+    planned_high_us: Constant<Bits<16>>,
+}
+
+impl Remote {
+    /// With no `plan` it is a probe's.
+    pub fn new(board_number: u8, plan: Option<&Plan>) -> Self {
+        let kind = plan.map_or(0, |plan| 1 + u32::from(plan.edp().is_some()));
+        let [size, periods, clock_khz] = plan.map(Plan::mode).map_or([0; 3], |mode| {
+            let (line, frame) = (mode.horizontal, mode.vertical);
+            [
+                line.active << 12 | frame.active,
+                (line.period() - 1) << 12 | (frame.period() - 1),
+                (mode.pixel_clock_mhz() * 1e3).round() as u32,
+            ]
+        });
+        let [period_us, least_us, most_us, high_us] = plan
+            .and_then(Plan::pwm)
+            .map_or([0; 4], |pwm| [pwm.period_us, pwm.min_high_us, pwm.max_high_us, pwm.high_us]);
+        let facts = [
+            u32::from(board_number) << 16 | kind << 8 | u32::from(PROTOCOL_VERSION),
+            size,
+            periods,
+            clock_khz,
+            period_us,
+            least_us,
+            most_us,
+        ];
+        Self {
+            clock: Default::default(),
+            tick: Default::default(),
+            typed: Default::default(),
+            serial_out: Default::default(),
+            power_request: Default::default(),
+            flips_request: Default::default(),
+            high_us_change: Default::default(),
+            choice: Default::default(),
+            question: Default::default(),
+            edid: Default::default(),
+            status: Default::default(),
+            clock_fault: Default::default(),
+            link_failure: Default::default(),
+            picture_turn: Default::default(),
+            frames: Default::default(),
+            turn_sync: Default::default(),
+            last_turn: Default::default(),
+            pictures: Default::default(),
+            last_fault: Default::default(),
+            is_flipped: Default::default(),
+            change: Default::default(),
+            chosen: Default::default(),
+            is_answered: Default::default(),
+            answer: Default::default(),
+            state: Default::default(),
+            colour: Default::default(),
+            facts: facts.map(|fact| Constant::new(fact.to_bits())),
+            planned_high_us: Constant::new(high_us.to_bits()),
+        }
+    }
+}
+
+impl Logic for Remote {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(
+            self,
+            clock,
+            last_turn,
+            pictures,
+            last_fault,
+            is_flipped,
+            change,
+            chosen,
+            is_answered,
+            answer
+        );
+        clock!(self, clock, frames, turn_sync);
+        self.turn_sync.sig_in.next = self.picture_turn.val();
+        self.last_turn.d.next = self.turn_sync.sig_out.val();
+        if self.turn_sync.sig_out.val() != self.last_turn.q.val() {
+            self.pictures.d.next = self.pictures.q.val() + 1;
+        }
+        if self.link_failure.val().any() {
+            self.last_fault.d.next = bit_cast::<4, 3>(self.link_failure.val()) << 1;
+        } else if self.clock_fault.val() {
+            self.last_fault.d.next = 1.into();
+        }
+
+        self.frames.tick.next = self.tick.val();
+        self.frames.typed.next = self.typed.val();
+        self.frames.answer.next = self.answer.q.val();
+        self.frames.is_answered.next = self.is_answered.q.val();
+        self.question.next.pair = bit_cast::<7, 24>(self.frames.argument.val());
+        self.question.next.is_asked =
+            self.frames.is_commanded.val() & (self.frames.command.val() == 15);
+        self.is_answered.d.next = self.frames.is_commanded.val()
+            & ((self.frames.command.val() != 15) | self.edid.val().is_ready);
+        self.answer.d.next = 0.into();
+        self.state.next = 0.into();
+        self.colour.next = 0.into();
+        if self.frames.is_commanded.val() {
+            for command in 0..7 {
+                if self.frames.command.val().index() == command {
+                    self.answer.d.next = self.facts[command].val();
+                }
+            }
+            if self.frames.command.val() == 7 {
+                self.state.next = bit_cast::<24, 4>(self.last_fault.q.val()) << 4;
+                self.state.next =
+                    (self.state.val() | bit_cast::<24, 4>(self.chosen.q.val().pattern)) << 8;
+                self.answer.d.next = self.state.val() | bit_cast::<24, 8>(self.status.val());
+            } else if self.frames.command.val() == 8 {
+                self.answer.d.next = self.pictures.q.val();
+            } else if self.frames.command.val() == 9 {
+                self.answer.d.next =
+                    bit_cast::<24, 16>(self.change.q.val() ^ self.planned_high_us.val());
+            } else if self.frames.command.val() == 10 {
+                self.colour.next = bit_cast::<24, 8>(self.chosen.q.val().red) << 8;
+                self.colour.next =
+                    (self.colour.val() | bit_cast::<24, 8>(self.chosen.q.val().green)) << 8;
+                self.answer.d.next =
+                    self.colour.val() | bit_cast::<24, 8>(self.chosen.q.val().blue);
+            } else if self.frames.command.val() == 11 {
+                self.is_flipped.d.next =
+                    self.frames.argument.val().get_bit(0) ^ self.power_request.val();
+            } else if self.frames.command.val() == 12 {
+                self.change.d.next =
+                    bit_cast::<16, 24>(self.frames.argument.val()) ^ self.planned_high_us.val();
+            } else if self.frames.command.val() == 13 {
+                self.chosen.d.next.pattern = bit_cast::<4, 24>(self.frames.argument.val()) & 7;
+            } else if self.frames.command.val() == 14 {
+                self.chosen.d.next.pattern = 8.into();
+                self.chosen.d.next.red = self.frames.argument.val().get_bits::<8>(16);
+                self.chosen.d.next.green = self.frames.argument.val().get_bits::<8>(8);
+                self.chosen.d.next.blue = self.frames.argument.val().get_bits::<8>(0);
+            } else if self.frames.command.val() == 15 {
+                self.state.next = (bit_cast::<24, 16>(self.edid.val().value) << 8)
+                    | (self.frames.argument.val() & 0x7f);
+                self.answer.d.next = self.state.val().replace_bit(7, self.edid.val().has_failed);
+            }
+        }
+
+        self.serial_out.next = self.frames.line.val();
+        self.flips_request.next = self.is_flipped.q.val();
+        self.high_us_change.next = self.change.q.val();
+        self.choice.next = self.chosen.q.val();
+        self.choice.next.is_steady = self.frames.is_quiet.val();
+    }
+}
+
+/// One if `plan` asks for it, or none.
+pub fn for_plan(plan: &Plan) -> Vec<Remote> {
+    Vec::from_iter(
+        plan.controlled_board().map(|board_number| Remote::new(board_number, Some(plan))),
+    )
+}

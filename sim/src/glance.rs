@@ -1,0 +1,33 @@
+//! A look at a virtual panel while it runs.
+
+use crate::panel::frames::Frames;
+use crate::panel::timeline::Timeline;
+use crate::{Picture, Pins};
+
+/// What a virtual panel has and shows now.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Glance<'a> {
+    /// The time since configuration.
+    pub elapsed_ms: f64,
+    /// The supplies and the backlight.
+    pub pins: Pins,
+    /// Of the PWM's latest period.
+    pub pwm_duty_percent: f64,
+    /// The whole frames so far.
+    pub frames: u64,
+    /// The last of them.
+    pub picture: Option<&'a Picture>,
+}
+
+impl<'a> Glance<'a> {
+    pub(crate) fn new(pins: Pins, timeline: &Timeline, frames: &'a Frames) -> Self {
+        Self {
+            elapsed_ms: timeline.end_fs as f64 / crate::pins::FS_PER_MS,
+            pins,
+            pwm_duty_percent: timeline.present_duty_percent(pins.bl_pwm),
+            frames: frames.whole_frames,
+            picture: frames.last_picture.as_ref(),
+        }
+    }
+}
