@@ -13,10 +13,11 @@ use crate::{Board, TopError};
 use ports::Port;
 
 /// What Verilator's `-Wall` says of rust-hdl's Verilog, and why each is harmless.
-const WAIVERS: [(&str, &str); 6] = [
+const WAIVERS: [(&str, &str); 7] = [
     ("DECLFILENAME", "the file holds many modules"),
     ("UNUSED", "blocks are shared between designs, and not all use every output"),
     ("WIDTH", "literals have 32 or 64 bits; the Verilog is tested against the Rust"),
+    ("CMPCONST", "some limits are constants that cannot be exceeded"),
     ("PINCONNECTEMPTY", "unused outputs are left open"),
     ("UNOPTFLAT", "signals pass through one always block and back, with no true loop"),
     ("ALWCOMBORDER", "likewise"),

@@ -12,6 +12,8 @@ use crate::{BuildError, Built, Design, Fit, OutputFolder, bitstream, timing};
 
 /// Fixed, so that a build can be repeated byte for byte.
 const SEEDS: std::ops::RangeInclusive<u32> = 1..=8;
+/// Each word of a memory starts as a cell of its own, which would slow every early pass.
+const GATHER_MEMORIES: &str = "hierarchy -top top; proc; opt_clean; memory_collect";
 
 pub fn run_flow(
     design: &Design,
@@ -39,7 +41,7 @@ pub fn run_flow(
         &[
             "-p",
             &format!(
-                "read_verilog top.v; {} -top top -json {NETLIST}; check -assert",
+                "read_verilog top.v; {GATHER_MEMORIES}; {} -top top -json {NETLIST}; check -assert",
                 recipe.synthesis
             ),
         ],

@@ -4,6 +4,7 @@ mod netlist;
 mod pll;
 mod primitives;
 mod read_back;
+mod resting;
 pub mod sdf;
 
 pub use pll::PllSettings;

@@ -25,6 +25,8 @@ pub struct Unpacked {
     pub board: Board,
     /// Its logic inside a module `bench`.
     pub verilog: String,
+    /// The same, for a run in which nothing is sent to the serial port. It may leave out what then never moves.
+    pub silent_verilog: String,
     /// The board's oscillator.
     pub oscillator_mhz: NonZeroU8,
     /// What the PLL's dividers make of that.

@@ -20,7 +20,7 @@ pub fn to_verilog(block: &mut impl Block) -> Result<String, DesignError> {
     check_all(block).map_err(|error| DesignError::Miswired(format!("{error:?}")))?;
     Ok(generate_verilog_unchecked(block)
         .split_inclusive("endmodule")
-        .map(with_plain_wires)
+        .map(|module| with_separate_initials(&with_plain_wires(module)))
         .collect())
 }
 
@@ -51,6 +51,15 @@ fn with_plain_wires(module: &str) -> String {
         text += &format!("{BLOCK_START}{}{BLOCK_END}", statements.join("\n"));
     }
     text + tail
+}
+
+/// Yosys takes time in the square of an `initial` block's length, so each word of a memory gets its own.
+fn with_separate_initials(module: &str) -> String {
+    let Some((head, rest)) = module.split_once("    initial begin\n    mem[") else {
+        return module.to_owned();
+    };
+    let Some((words, tail)) = rest.split_once("    end\n") else { return module.to_owned() };
+    format!("{head}    initial mem[{}{tail}", words.replace("    mem[", "    initial mem["))
 }
 
 fn identifiers(text: &str) -> impl Iterator<Item = &str> {

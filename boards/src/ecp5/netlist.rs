@@ -62,9 +62,11 @@ pub fn read(folder: &OutputFolder) -> Result<Unpacked, UnpackError> {
     let netlist = netlist.map_err(|_| {
         foreign(&format!("has a netlist that Yosys cannot read: {}", failure.unwrap_or_default()))
     })?;
+    let verilog = bench + &models + &netlist;
     Ok(Unpacked {
         board,
-        verilog: bench + &models + &netlist,
+        silent_verilog: verilog.clone(),
+        verilog,
         oscillator_mhz: board.oscillator_mhz(),
         clock,
         is_netlist: true,

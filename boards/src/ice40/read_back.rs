@@ -6,6 +6,7 @@ use paneldrive_spec::{BoardLimits, Lane, Lvds};
 use paneldrive_tools::{Scratch, Tool};
 
 use super::netlist::Netlist;
+use super::resting;
 use crate::bitstream::read_bitstream;
 use crate::chip::Chip;
 use crate::pins::HeaderPin;
@@ -62,10 +63,14 @@ pub fn read_back(folder: &Path, board: Option<Board>) -> Result<Unpacked, Unpack
         notes
             .push(format!("Overclocked: the pads are rated for {} Mb/s.", board.rated_pair_mbps()));
     }
+    let (bench, pins) = (bench(&board, &netlist), board.pins());
+    let chip = netlist.to_verilog(pins.ddc.map(|pin| pin.ball));
+    let [oscillator, serial_in] =
+        [&pins.clock_ball, pins.serial_balls[0]].map(|ball| format!("pin_{ball}"));
     Ok(Unpacked {
         board,
-        verilog: bench(&board, &netlist)
-            + &netlist.to_verilog(board.pins().ddc.map(|pin| pin.ball)),
+        silent_verilog: bench.clone() + &resting::tied_off(&chip, &oscillator, &serial_in),
+        verilog: bench + &chip,
         oscillator_mhz: board.oscillator_mhz(),
         clock: FastClock::Bit(pll.output_mhz()),
         is_netlist: false,

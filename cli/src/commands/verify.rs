@@ -72,7 +72,9 @@ fn run_cycles(
     cycles: NonZeroU8,
     results: &mut Results<'_>,
 ) -> Result<Report, Failure> {
-    let (verilog, oscillator_mhz) = (&unpacked.verilog, unpacked.oscillator_mhz);
+    let verilog =
+        if results.source.text.is_empty() { &unpacked.silent_verilog } else { &unpacked.verilog };
+    let oscillator_mhz = unpacked.oscillator_mhz;
     match unpacked.clock {
         FastClock::Bit(mhz) => Ok(real_time::run_lvds(
             || VerilatorEngine::of_board(verilog, oscillator_mhz, mhz, panel),

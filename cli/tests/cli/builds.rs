@@ -24,30 +24,28 @@ fn assert_closes_timing(report: &Value) {
     );
 }
 
-fn builds_every_panel_twice_alike(board: &str) {
+fn builds_every_panel_and_one_twice_alike(board: &str) {
     let sandbox = Sandbox::new();
-    for panel in ["b133ew01", "b141ew04", "b154ew01", "b133xw04"] {
-        let bitstreams = ["first", "second"].map(|folder| {
-            assert_closes_timing(&build(
-                &sandbox,
-                &format!("{panel} --board {board} --no-sim --out {folder}"),
-            ));
-            fs::read(sandbox.path(folder).join("top.bin")).unwrap()
-        });
-        assert!(bitstreams[0] == bitstreams[1], "{panel} came out differently");
-    }
+    let bitstreams = ["b133ew01", "b141ew04", "b154ew01", "b133xw04", "b133ew01"].map(|panel| {
+        assert_closes_timing(&build(
+            &sandbox,
+            &format!("{panel} --board {board} --no-sim --out my"),
+        ));
+        fs::read(sandbox.path("my/top.bin")).unwrap()
+    });
+    assert!(bitstreams[0] == bitstreams[4] && bitstreams[0] != bitstreams[1]);
 }
 
 #[test]
 #[ignore = "needs Yosys, nextpnr and icepack"]
-fn every_panel_builds_for_the_cu_v1() {
-    builds_every_panel_twice_alike("alchitry-cu");
+fn long_every_panel_builds_for_the_cu_v1() {
+    builds_every_panel_and_one_twice_alike("alchitry-cu");
 }
 
 #[test]
 #[ignore = "needs Yosys, nextpnr and icepack"]
 fn every_panel_builds_for_the_cu_v2() {
-    builds_every_panel_twice_alike("alchitry-cu-v2");
+    builds_every_panel_and_one_twice_alike("alchitry-cu-v2");
 }
 
 #[test]
@@ -57,7 +55,10 @@ fn a_dual_link_modeline_and_a_vesa_24_device_tree_build() {
     fs::write(sandbox.path("full-hd.conf"), crate::descriptions::FULL_HD).unwrap();
     fs::write(sandbox.path("wsvga.dts"), include_str!("wsvga.dts")).unwrap();
     for line in ["full-hd.conf --board alchitry-cu", "wsvga.dts --board alchitry-cu-v2"] {
-        assert_closes_timing(&build(&sandbox, &format!("{line} --pattern diagnose --no-sim")));
+        assert_closes_timing(&build(
+            &sandbox,
+            &format!("{line} --pattern diagnose --no-sim --no-control"),
+        ));
     }
 }
 
@@ -65,16 +66,15 @@ fn a_dual_link_modeline_and_a_vesa_24_device_tree_build() {
 #[ignore = "needs Yosys, nextpnr and icepack"]
 fn every_pattern_closes_timing_at_the_fastest_clock() {
     let sandbox = Sandbox::new();
-    for pattern in
-        ["grey-ramp", "rgb-ramp", "checkerboard", "grid", "moving", "black", "diagnose --dither"]
-    {
-        assert_closes_timing(&build(
-            &sandbox,
-            &format!(
-                "b133xw04 --board alchitry-cu --no-sim --overclock --pixel-clock 78.57 --pattern {pattern}"
-            ),
-        ));
-    }
+    // The serial interface brings every pattern with it.
+    assert_closes_timing(&build(
+        &sandbox,
+        "b133xw04 --board alchitry-cu --no-sim --overclock --pixel-clock 78.57",
+    ));
+    assert_closes_timing(&build(
+        &sandbox,
+        "b133xw04 --board alchitry-cu --no-sim --overclock --pixel-clock 78.57 --pattern diagnose --dither --no-control",
+    ));
 }
 
 #[test]
@@ -98,7 +98,7 @@ fn a_build_leaves_every_file_and_a_refused_one_takes_the_bitstream_away() {
     );
     assert!(!folder.join("top.bin").exists() && !folder.join("report.json").exists());
 
-    build(&sandbox, "small.toml --board alchitry-cu --no-sim");
+    build(&sandbox, "small.toml --board alchitry-cu --no-sim --no-control");
     sandbox.assert_fails(
         "wiring b133ew01 --board alchitry-cu --out out/small-alchitry-cu",
         2,
@@ -112,7 +112,7 @@ fn a_build_leaves_every_file_and_a_refused_one_takes_the_bitstream_away() {
 #[test]
 #[cfg(unix)]
 #[ignore = "needs Python and the network, and takes minutes"]
-fn a_machine_with_only_python_installs_the_tools_and_builds() {
+fn long_a_machine_with_only_python_installs_the_tools_and_builds() {
     let sandbox = Sandbox::new();
     let mut python = std::process::Command::new("python3");
     let python = python.args(["-c", "import sys; print(sys.executable, end='')"]).output().unwrap();

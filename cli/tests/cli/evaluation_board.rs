@@ -75,7 +75,7 @@ fn the_edp_panels_verilog_passes_at_full_size() {
 
 #[test]
 #[ignore = "needs the build tools, and takes minutes"]
-fn the_edp_panel_builds_at_rbr_and_is_flashed() {
+fn long_the_edp_panel_builds_at_rbr_and_is_flashed() {
     let sandbox = sandbox();
     assert_eq!(
         build(&sandbox, "b133han04 --link-rate rbr")["clocks"][0]["required_mhz"],
@@ -90,7 +90,7 @@ fn the_edp_panel_builds_at_rbr_and_is_flashed() {
 
 #[test]
 #[ignore = "needs the build tools and Verilator, and takes minutes"]
-fn an_edp_netlist_passes_at_hbr() {
+fn long_an_edp_netlist_passes_at_hbr() {
     let sandbox = sandbox();
     assert_eq!(
         build(&sandbox, "edp.toml --pattern diagnose")["clocks"][0]["required_mhz"],
@@ -105,13 +105,19 @@ fn an_edp_netlist_passes_at_hbr() {
 
 #[test]
 #[ignore = "needs the build tools and Verilator"]
-fn the_lvds_panels_build_and_a_netlist_passes() {
+fn long_the_lvds_panels_build() {
     let sandbox = sandbox();
     for panel in ["b133ew01", "b141ew04", "b154ew01", "b133xw04"] {
         build(&sandbox, panel);
     }
+}
+
+#[test]
+#[ignore = "needs the build tools and Verilator"]
+fn an_lvds_netlist_passes() {
+    let sandbox = sandbox();
     sandbox.write_small_panel_with("typ = 81", "typ = 82");
-    build(&sandbox, "small.toml --links 2 --invert d1 --pattern diagnose");
+    build(&sandbox, "small.toml --links 2 --invert d1 --pattern diagnose --no-control");
     let report = sandbox.json_with_tools("verify my", 0);
     assert_passes_in_real_time(&report, "netlist", 100);
     assert!(report["notes"][0].as_str().unwrap().contains("cannot be unpacked"));

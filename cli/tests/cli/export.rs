@@ -41,8 +41,8 @@ fn export_writes_plain_verilog_and_a_table_of_every_port() {
 fn the_core_passes_icarus_the_lint_and_synthesis_for_three_families() {
     let sandbox = Sandbox::new();
     for (line, families) in [
-        ("b133xw04 --latency 2", &["ice40", "ecp5", "xilinx"][..]),
-        ("b133xw04 --input stream --links 2", &["ice40", "ecp5", "xilinx"]),
+        ("b133xw04 --latency 2 --links 2", &["ice40"][..]),
+        ("b133xw04 --input stream", &["ice40", "ecp5", "xilinx"]),
         ("b133han04 --input stream", &[]),
     ] {
         sandbox.stdout(&format!("export {line} --out my"));

@@ -11,7 +11,7 @@ use serde_json::Value;
 
 use crate::Sandbox;
 
-const BUILD_SMALL: &str = "build small.toml --board alchitry-cu --no-sim";
+const BUILD_SMALL: &str = "build small.toml --board alchitry-cu --no-sim --no-control";
 
 fn checks(report: &Value) -> impl Iterator<Item = &Value> {
     report["checks"].as_array().unwrap().iter()
@@ -66,7 +66,7 @@ fn an_led_panels_bitstream_passes() {
 
 #[test]
 #[ignore = "needs the build tools and Verilator"]
-fn all_ten_pairs_and_every_link_option_reach_both_boards_pins() {
+fn long_all_ten_pairs_and_every_link_option_reach_both_boards_pins() {
     let sandbox = Sandbox::new();
     sandbox.write_small_panel_with("typ = 81", "typ = 82");
     for flags in [
@@ -74,7 +74,7 @@ fn all_ten_pairs_and_every_link_option_reach_both_boards_pins() {
         "--board alchitry-cu-v2 --mapping jeida-24 --swap-links --invert link2_d0",
     ] {
         sandbox.json_with_tools(
-            &format!("build small.toml --links 2 {flags} --pattern diagnose --no-sim --out my"),
+            &format!("build small.toml --links 2 {flags} --pattern diagnose --no-sim --no-control --out my"),
             0,
         );
         assert_passes_in_real_time(&sandbox.json_with_tools("verify my", 0), "bitstream", 100);
@@ -184,7 +184,10 @@ fn a_damaged_or_foreign_bitstream_gets_its_cause() {
 fn the_real_pads_let_go_when_the_clock_stops() {
     let sandbox = Sandbox::new();
     sandbox.write_small_panel();
-    sandbox.json_with_tools("build small.toml --board alchitry-cu-v2 --no-sim --out my", 0);
+    sandbox.json_with_tools(
+        "build small.toml --board alchitry-cu-v2 --no-sim --no-control --out my",
+        0,
+    );
     let unpacked = paneldrive_boards::unpack(&sandbox.path("my"), None).unwrap();
     assert_eq!(unpacked.board.name(), "alchitry-cu-v2");
     let panel = Panel::find(sandbox.path("small.toml")).unwrap();

@@ -86,7 +86,7 @@ fn ten_thousand_random_and_corrupted_commands_break_no_rule() {
 
     let (mut line, mut rng) = (Simulated(&mut engine, &mut screen), fastrand::Rng::with_seed(11));
     line.run(2000);
-    let mut sound_count = 0;
+    let (mut sound_count, mut recent) = (0, Vec::new());
     for _ in 0..10_000 {
         let command = rng.u32(..16);
         // Mostly on, so that the panel gets to be lit.
@@ -95,8 +95,7 @@ fn ten_thousand_random_and_corrupted_commands_break_no_rule() {
         } else {
             rng.u32(..1 << 24) >> rng.u32(..24)
         };
-        let (sound, place) = (frame(command, argument), rng.usize(..12));
-        let mut bytes = sound.clone();
+        let (mut bytes, place) = (frame(command, argument), rng.usize(..12));
         match rng.u8(..10) {
             0 => bytes[place] ^= 1 << rng.u8(..8),
             1 => bytes.truncate(place),
@@ -105,15 +104,24 @@ fn ten_thousand_random_and_corrupted_commands_break_no_rule() {
             4 => bytes.fill_with(|| rng.u8(..)),
             _ => {}
         }
+        // A frame that was cut short may be finished by what follows.
+        recent.drain(..recent.len().saturating_sub(11));
+        recent.extend(&bytes);
+        let word_in = |bytes: &[u8]| {
+            bytes[1..8].iter().fold(0, |word, byte| word << 4 | u32::from(byte & 15))
+        };
+        let is_sound =
+            |bytes: &&[u8]| **bytes == frame(word_in(bytes) >> 24, word_in(bytes) & 0xff_ffff);
+        let obeyed = recent.windows(12).find(is_sound).map(word_in);
         line.write_all(&bytes).unwrap();
-        line.run(if command == 15 { 1400 } else { 300 });
+        line.run(if obeyed >= Some(15 << 24) { 1400 } else { 300 });
         // Only a command that is obeyed is answered.
         assert_eq!(
             line.0.far_ends().take_received().len(),
-            if bytes == sound { 12 } else { 0 },
-            "{bytes:02x?}"
+            obeyed.map_or(0, |_| 12),
+            "{recent:02x?}"
         );
-        sound_count += u32::from(bytes == sound);
+        sound_count += u32::from(obeyed.is_some());
     }
     assert!((4000..6000).contains(&sound_count) && !engine.far_ends().was_eeprom_written());
     let report = screen.finish();
@@ -131,7 +139,7 @@ fn ten_thousand_random_and_corrupted_commands_break_no_rule() {
 
 #[test]
 #[ignore = "needs the build tools and Verilator"]
-fn a_built_design_answers_at_its_own_pins() {
+fn long_a_built_design_answers_at_its_own_pins() {
     let sandbox = Sandbox::new();
     sandbox.write_small_panel();
     let (panel, edid) = (Panel::find(sandbox.path("small.toml")).unwrap(), Vec::from_iter(0..=255));

@@ -144,16 +144,16 @@ fn is_controlled(name: &str) {
 }
 
 macro_rules! each_lvds_panel {
-    ($($name:ident)+) => {$(
+    ($($name:ident $panel:literal)+) => {$(
         #[test]
         #[ignore = "needs Verilator, and takes minutes"]
         fn $name() {
-            is_controlled(stringify!($name));
+            is_controlled($panel);
         }
     )+};
 }
 
-each_lvds_panel!(b133ew01 b141ew04 b154ew01 b133xw04);
+each_lvds_panel!(long_b133ew01 "b133ew01" long_b141ew04 "b141ew04" long_b154ew01 "b154ew01" b133xw04 "b133xw04");
 
 #[test]
 #[ignore = "needs Verilator"]
@@ -212,7 +212,7 @@ fn the_terminal_shares_the_port_and_flash_powers_down_first() {
 
 #[test]
 #[ignore = "needs Verilator"]
-fn an_edp_design_gives_its_links_state_its_last_fault_and_the_edid() {
+fn long_an_edp_design_gives_its_links_state_its_last_fault_and_the_edid() {
     let sandbox = Sandbox::new();
     let mut edid = Panel::find("b133han04").unwrap().edid().unwrap().to_vec();
     (edid[56], edid[58], edid[59], edid[61], edid[72], edid[73]) = (201, 0, 48, 0, 0, 0);

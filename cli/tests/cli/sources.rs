@@ -102,7 +102,7 @@ fn the_terminal_shows_the_users_text() {
 
 #[test]
 #[ignore = "needs the build tools"]
-fn a_full_size_picture_and_terminal_close_timing_on_the_cu() {
+fn long_a_full_size_picture_and_terminal_close_timing_on_the_cu() {
     let sandbox = sandbox();
     for line in [
         "b133ew01 --board alchitry-cu --image photo.png",
@@ -114,7 +114,7 @@ fn a_full_size_picture_and_terminal_close_timing_on_the_cu() {
 
 #[test]
 #[ignore = "needs the build tools and Verilator"]
-fn a_pictures_bitstream_is_held_against_the_picture() {
+fn long_a_pictures_bitstream_is_held_against_the_picture() {
     let sandbox = sandbox();
     sandbox.json_with_tools(
         "build small.toml --board alchitry-cu --image photo.png --no-control --no-sim --out my",
@@ -129,7 +129,7 @@ fn a_pictures_bitstream_is_held_against_the_picture() {
 
 #[test]
 #[ignore = "needs the build tools and Verilator"]
-fn a_terminals_bitstream_loses_no_byte_while_it_scrolls() {
+fn long_a_terminals_bitstream_loses_no_byte_while_it_scrolls() {
     let sandbox = sandbox();
     sandbox.json_with_tools(
         "build small.toml --board alchitry-cu --source terminal --no-sim --out my",

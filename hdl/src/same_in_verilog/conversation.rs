@@ -46,7 +46,7 @@ fn random_reply(rng: &mut fastrand::Rng, may_lock: bool) -> VecDeque<bool> {
 
 #[test]
 #[ignore = "needs Icarus Verilog"]
-fn edp_driver() {
+fn long_edp_driver() {
     let mut driver = Box::new(EdpDriver::new(&edp_plan("lanes = 1"), &Pattern::Bars).unwrap());
     // A fast tick, though not so fast that a reply outlasts its time-out.
     driver.time_base = TimeBase::new(NonZeroU8::new(4).unwrap());
