@@ -1,4 +1,5 @@
 //! The design's size and speed on the chip, and how long the tools take. Needs those tools.
+//! `--no-control` leaves the serial interface out.
 
 use std::fs;
 use std::process::Command;
@@ -10,7 +11,9 @@ use paneldrive_spec::{Overrides, Panel, Plan};
 use paneldrive_tools::Tool;
 
 fn design(panel: &Panel, board: &Board) -> Design {
-    let plan = Plan::new(panel, Some(board), &Overrides::default()).unwrap();
+    let mut overrides = Overrides::default();
+    overrides.remote_control = !std::env::args().any(|word| word == "--no-control");
+    let plan = Plan::new(panel, Some(board), &overrides).unwrap();
     board.design(&plan, &Pattern::Bars).unwrap()
 }
 

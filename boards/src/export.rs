@@ -5,7 +5,8 @@ mod ports;
 mod wrapper;
 
 use paneldrive_hdl::{
-    EdpDriver, Outside, PanelDriver, STREAM_LATENCY_CLOCKS, stream_input_verilog, to_verilog,
+    DesignError, EdpDriver, Outside, PanelDriver, STREAM_LATENCY_CLOCKS, stream_input_verilog,
+    to_verilog,
 };
 use paneldrive_spec::Plan;
 
@@ -37,12 +38,18 @@ pub enum PixelInput {
 /// and constraints. Each is a file's name and its text.
 ///
 /// # Errors
-/// If `plan` was not made for `board`, or the latency is too long.
+/// If `plan` was not made for `board` or has `remote_control`, or the latency is too long.
 pub fn export(
     plan: &Plan,
     board: Option<&Board>,
     input: PixelInput,
 ) -> Result<Vec<(&'static str, String)>, TopError> {
+    if plan.controlled_board().is_some() {
+        return Err(DesignError::Unsuitable(
+            "a core has no serial interface; plan it without `remote_control`".to_owned(),
+        )
+        .into());
+    }
     let (driver_ports, pixel_ports) = (ports::of_driver(plan), ports::of_pixels(plan, input));
     let all_ports = [&driver_ports[..], &pixel_ports].concat();
     let mut files = vec![

@@ -9,7 +9,7 @@ use super::read_file;
 use crate::failure::{Failure, Status};
 
 const MOST_FILE_BYTES: u64 = 256 << 20;
-const MOST_PIXELS: u64 = 128 << 20;
+const MOST_PIXELS: u64 = 128_000_000;
 const MOST_MEMORY_BYTES: u64 = 1 << 30;
 const JPEG_SCAN: [u8; 2] = [0xff, 0xda];
 const JPEG_END: [u8; 2] = [0xff, 0xd9];
@@ -46,7 +46,7 @@ pub fn picture(path: &Path) -> Result<RgbImage, Failure> {
         return Err(refuse(
             format!(
                 "is too large: {width_px}x{height_px}, and the most is {} million pixels",
-                MOST_PIXELS >> 20
+                MOST_PIXELS / 1_000_000
             ),
             "scale it down first",
         ));

@@ -59,7 +59,7 @@ pub fn fit(
         }
     });
     let summary = format!(
-        "Source: a picture of {width_px}x{height_px} in {} colours, shown at {}x{}",
+        "Source: a picture of {width_px}x{height_px} with a palette of {}, shown at {}x{}",
         palette.len(),
         width_px * scale,
         height_px * scale

@@ -235,12 +235,7 @@ impl Logic for Trainer {
                 }
             }
             Stage::ReadCapabilities => self.successor.next = Stage::Wake,
-            Stage::Wake => {
-                self.successor.next = Stage::SeekEdid;
-                if !self.facts.is_capable.val() {
-                    self.new_failure.next = self.too_slow.val();
-                }
-            }
+            Stage::Wake => self.successor.next = Stage::SeekEdid,
             // A panel with no EDID is driven all the same.
             Stage::SeekEdid => {
                 self.successor.next = Stage::ReadEdid;
@@ -259,7 +254,10 @@ impl Logic for Trainer {
             Stage::CloseEdid => {
                 self.successor.next = Stage::SetLink;
                 self.new_failure.next = 0.into();
-                if self.facts.has_other_size.val() {
+                // Only now, so that the EDID of an unsuitable panel can still be asked for.
+                if !self.facts.is_capable.val() {
+                    self.new_failure.next = self.too_slow.val();
+                } else if self.facts.has_other_size.val() {
                     self.new_failure.next = self.wrong_size.val();
                 }
             }
