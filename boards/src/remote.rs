@@ -209,10 +209,15 @@ impl<'a> Remote<'a> {
                 _ => return Err(EdidFailure::NotRead.into()),
             });
         }
-        Ok(edid)
+        if edid.iter().all(|byte| *byte == edid[0]) {
+            Err(EdidFailure::Blank.into())
+        } else {
+            Ok(edid)
+        }
     }
 
-    fn is_edp(&self) -> bool {
+    /// Whether it drives an eDP panel.
+    pub fn is_edp(&self) -> bool {
         self.identity[1] == 2
     }
 
@@ -292,7 +297,13 @@ impl<'a> Remote<'a> {
                 }
             }
         }
-        Err(if heard.is_empty() {
+        Err(if !matches!(command, Command::Identity) {
+            RemoteError::Port {
+                name: self.name.clone(),
+                cause: "the board stopped answering".to_owned(),
+                advice: "check its cable and its supply",
+            }
+        } else if heard.is_empty() {
             RemoteError::NoAnswer(self.name.clone())
         } else {
             RemoteError::Foreign(self.name.clone())

@@ -204,7 +204,7 @@ pub struct BuildArguments {
     #[arg(long)]
     pub no_control: bool,
     /// Build what reads an unknown panel's EDID, and never powers it
-    #[arg(long, conflicts_with_all = ["no_control", "shown", "vcd", "engine", "cycles", "Choices", "ReadArguments"])]
+    #[arg(long, conflicts_with_all = ["no_control", "shown", "text", "latency", "vcd", "engine", "cycles", "Choices", "ReadArguments"])]
     pub probe: bool,
     /// A built-in panel's name (see `paneldrive panels`); or a file with an EDID, a modeline, a
     /// device tree or a panel TOML; or - for standard input

@@ -129,6 +129,10 @@ pub fn build(
     in_words(|| {
         let mut folder = OutputFolder::open(folder.as_ref())?;
         folder.remove_own_bitstream()?;
+        // An earlier build's results would be taken for this one's.
+        ["report.json", "report.html", "frame.png", "expected.png", "pins.vcd"]
+            .into_iter()
+            .try_for_each(|name| folder.remove_own(name))?;
         let (panel, board) = (Panel::find(panel.as_ref())?, Board::find(board)?);
         let mut overrides = Overrides::default();
         overrides.remote_control = true;

@@ -115,7 +115,8 @@ pub fn read(
         })
         .collect();
     let description = found.swap_remove(pick(&choices, origin, options)?).map_err(unreadable)?;
-    template::to_panel(&description).map_err(unreadable)
+    let is_edp = options.is_edp || options.lanes.is_some() || options.link_rate.is_some();
+    template::to_panel(&description, is_edp).map_err(unreadable)
 }
 
 /// An EDID says more than the modelines that a log prints beside it, so it comes before them.

@@ -29,6 +29,8 @@ pub struct ReadOptions {
     pub inverted_pairs: Option<Vec<Lane>>,
     /// Whether to dither eight bits a colour to six.
     pub dither: Option<bool>,
+    /// Takes an imported description to be of an eDP panel, whatever it says. So does giving lanes or a rate.
+    pub is_edp: bool,
     /// eDP's lanes: 1, 2 or 4.
     pub lanes: Option<u8>,
     /// Their rate.
@@ -64,7 +66,9 @@ fn insert_table(parent: &mut Item, key: &str, mut table: Item) {
 impl ReadOptions {
     pub(crate) fn apply(&self, panel: Panel) -> Result<Panel, PanelError> {
         let not_applicable = |message: &str| PanelError::NotApplicable(Text::new(message));
-        if (Self { pick: None, ignore_checksum: false, ..self.clone() }) == Self::default() {
+        if (Self { pick: None, ignore_checksum: false, is_edp: false, ..self.clone() })
+            == Self::default()
+        {
             return Ok(panel);
         }
         let mut file = document(panel.toml());

@@ -90,6 +90,11 @@ pub enum EdidFailure {
         "the DDC bus is stuck: its clock line stays low\n  look for a short to ground, a missing pull-up or an unpowered memory"
     )]
     ClockStuck,
+    /// Every byte is the same.
+    #[error(
+        "the EDID memory answers, but is blank\n  describe the panel from its datasheet instead"
+    )]
+    Blank,
     /// An eDP design has none yet.
     #[error(
         "the design has not read an EDID over AUX\n  an eDP panel gives it only once it is on; see `paneldrive ctl status`"

@@ -94,7 +94,7 @@ pub struct ServeArguments {
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
     pub out: Option<PathBuf>,
     /// Run the probe, which only reads the EDID
-    #[arg(long, conflicts_with = "shown")]
+    #[arg(long, conflicts_with_all = ["shown", "text", "latency", "Choices"])]
     pub probe: bool,
     /// Make an LVDS panel's EDID memory awkward or broken
     #[arg(long, value_name = "FAULT")]

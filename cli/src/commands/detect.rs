@@ -1,5 +1,7 @@
 //! `detect`.
 
+use std::ffi::OsStr;
+
 use paneldrive_boards::Board;
 use paneldrive_spec::{Panel, ReadOptions, Text};
 use serde_json::json;
@@ -12,39 +14,39 @@ use crate::output::{Output, tell};
 use crate::progress;
 
 pub fn run(arguments: &DetectArguments, output: &mut Output) -> Result<(), Failure> {
-    let (options, mut remote) = (arguments.reading.options()?, arguments.port.open()?);
+    let (mut options, mut remote) = (arguments.reading.options()?, arguments.port.open()?);
     let edid = progress::while_doing("reading the EDID", || remote.edid())?;
+    let is_uncorrected = options == ReadOptions::default();
+    options.is_edp = remote.is_edp();
     let read = Panel::from_bytes(&edid, "the panel's EDID", &options)?;
     read.warnings().iter().for_each(|warning| tell(&format!("warning: {warning}")));
     let built_in = Panel::built_in()
         .into_iter()
-        .find(|panel| panel.edid() == Some(&edid[..]) && options == ReadOptions::default());
+        .find(|panel| panel.edid() == Some(&edid[..]) && is_uncorrected);
     let (panel, choices) = (built_in.as_ref().unwrap_or(&read), Choices::default());
+    describe(panel, &choices, arguments.board, output)?;
     if let Some(path) = &arguments.save {
         write_new_file(path, panel.toml())?;
     }
-    describe(panel, &choices, arguments.board, output)?;
 
     let boards =
         arguments.board.into_iter().chain(remote.board()).chain(Board::all().iter().copied());
     let board = boards.into_iter().find(|board| choices.plan(panel, Some(board)).is_ok());
-    let saved = arguments
-        .save
-        .as_ref()
-        .map(|path| quoted(&Text::new(path.display().to_string()).to_string()));
+    let saved = arguments.save.as_ref().map(|path| quoted(path.as_os_str()));
     let next = board.map(|board| match saved.or(built_in.as_ref().map(Panel::short_name)) {
         Some(name) => format!("paneldrive build {name} --board {}", board.name()),
-        None => format!(
-            "paneldrive detect --save my-panel.toml && paneldrive build my-panel.toml --board {}",
-            board.name()
-        ),
-    });
-    let next = next.map(|next| match &arguments.port.port {
-        Some(port) => next.replace(
-            "detect --save",
-            &format!("detect --port {} --save", quoted(&Text::new(port).to_string())),
-        ),
-        None => next,
+        None => {
+            let words: Vec<String> = std::env::args_os()
+                .skip(1)
+                .filter(|word| word != "--json")
+                .map(|word| quoted(&word))
+                .collect();
+            format!(
+                "paneldrive {} --save my-panel.toml && paneldrive build my-panel.toml --board {}",
+                words.join(" "),
+                board.name()
+            )
+        }
     });
     output.line(
         next.as_ref().map_or("\nNone of the boards can drive it.".to_owned(), |next| {
@@ -57,9 +59,10 @@ pub fn run(arguments: &DetectArguments, output: &mut Output) -> Result<(), Failu
 }
 
 /// For a POSIX shell.
-fn quoted(word: &str) -> String {
-    if word.chars().all(|c| c.is_alphanumeric() || "._/-".contains(c)) {
-        word.to_owned()
+fn quoted(word: &OsStr) -> String {
+    let word = Text::new(word.to_string_lossy()).to_string();
+    if word.chars().all(|c| c.is_alphanumeric() || "._/-,=".contains(c)) {
+        word
     } else {
         format!("'{}'", word.replace('\'', "'\\''"))
     }

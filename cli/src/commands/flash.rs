@@ -15,10 +15,11 @@ use crate::progress;
 pub fn run(folder: &Path, port: Option<&PortArgument>, output: &mut Output) -> Result<(), Failure> {
     let mut was_powered_down = false;
     let power_down = || {
-        match port.map(PortArgument::open) {
-            Some(Ok(mut remote)) => {
-                was_powered_down = remote.power_off().map(|()| !remote.is_probe())?
-            }
+        let outcome = port.map(|port| {
+            port.open().and_then(|mut remote| remote.power_off().map(|()| !remote.is_probe()))
+        });
+        match outcome {
+            Some(Ok(had_panel)) => was_powered_down = had_panel,
             None | Some(Err(RemoteError::NoBoard)) => {}
             Some(Err(RemoteError::NoAnswer(_) | RemoteError::Foreign(_))) => {
                 tell("note: none of our designs answers, so no panel was powered down first")

@@ -37,6 +37,12 @@ pub fn run(arguments: &ServeArguments, output: &mut Output) -> Result<(), Failur
             "--probe and --eeprom are for LVDS, as an eDP panel gives its EDID over AUX; leave them out",
         ));
     }
+    if arguments.eeprom.is_some() && panel.edid().is_none() {
+        return Err(Failure::new(
+            Status::BadInput,
+            "--eeprom needs a panel that has an EDID; without one the memory is missing anyway",
+        ));
+    }
     Link::check_free(&arguments.link)?;
     let source = Source::open(&arguments.source, &panel, board)?;
     let path = arguments.out.clone().unwrap_or_else(|| {
@@ -53,20 +59,21 @@ pub fn run(arguments: &ServeArguments, output: &mut Output) -> Result<(), Failur
         serve(&mut bench, arguments, folder, output)?;
 
         let was_eeprom_written = bench.far_ends().was_eeprom_written();
-        let report = bench.finish().at_level(Level::Verilog);
-        let has_failed = report.checks().iter().any(|check| check.verdict == Verdict::Fail);
-        let outcome = results.judge(report, folder, output);
-        let outcome = if was_eeprom_written {
-            Err(Failure::new(Status::Violation, "the design wrote to the EDID memory"))
-        } else {
-            outcome
-        };
-        // What the user never did is not seen, and that is no failure here.
-        match results.report(outcome, folder, output) {
-            Err(Failure { status: Status::Violation, .. })
-                if !has_failed && !was_eeprom_written => {}
-            outcome => outcome?,
+        let (report, link_failure) = bench.finish();
+        if plan.edp().is_some() {
+            results.set_link_failure(link_failure);
         }
+        let has_failed = link_failure.is_some()
+            || report.checks().iter().any(|check| check.verdict == Verdict::Fail);
+        let outcome = match results.judge(report.at_level(Level::Verilog), folder, output) {
+            _ if was_eeprom_written => {
+                Err(Failure::new(Status::Violation, "the design wrote to the EDID memory"))
+            }
+            // What the user never did is not seen, and that is no failure here.
+            Err(Failure { status: Status::Violation, .. }) if !has_failed => Ok(()),
+            outcome => outcome,
+        };
+        results.report(outcome, folder, output)?;
         say_written(output, folder, "report.html and report.json");
         Ok(())
     })

@@ -25,6 +25,17 @@ pub fn run(arguments: &VerifyArguments, output: &mut Output) -> Result<(), Failu
             "that folder holds a probe, which drives no panel\n  flash it, and run `paneldrive detect`",
         ));
     }
+    if let Some(out) = arguments
+        .out
+        .as_ref()
+        .filter(|out| out.canonicalize().ok() != arguments.folder.canonicalize().ok())
+        && OutputFolder::open(out)?.target().is_some()
+    {
+        return Err(Failure::new(
+            Status::BadInput,
+            format!("{} holds another build\n  give another --out", out.display()),
+        ));
+    }
     // The build's record says only what the file is meant to be. The file has to show that it is.
     let (panel, board) = claim(arguments, built.target())?;
     panel.check_drivable(None)?;

@@ -28,9 +28,8 @@ pub fn picture(path: &Path) -> Result<RgbImage, Failure> {
     let damaged = |cause: &dyn std::fmt::Display| {
         refuse(format!("is damaged: {}", cause.to_string().trim()), "save it again")
     };
-    // The decoder would fill the rest in with grey. A thumbnail's own marks come before the picture's.
-    let last_scan = bytes.windows(2).rposition(|mark| mark == JPEG_SCAN).unwrap_or(0);
-    if format == ImageFormat::Jpeg && !has_ended_scan(&bytes, last_scan) {
+    // The decoder would fill the rest in with grey.
+    if format == ImageFormat::Jpeg && is_cut_short(&bytes) {
         return Err(damaged(&"it is cut short"));
     }
 
@@ -54,10 +53,17 @@ pub fn picture(path: &Path) -> Result<RgbImage, Failure> {
     upright_on_black(decoder).map_err(|error| damaged(&error))
 }
 
-/// Phones put a film after the picture, in which any two bytes may turn up.
-fn has_ended_scan(bytes: &[u8], last_scan: usize) -> bool {
-    let has_film = bytes.windows(4).any(|name| name == b"ftyp");
-    has_film || bytes[last_scan..].windows(2).any(|mark| mark == JPEG_END)
+/// Steps over the segments before the scan, since a thumbnail in one has an end mark of its own.
+fn is_cut_short(jpeg: &[u8]) -> bool {
+    let mut rest = &jpeg[2..];
+    while let [0xff, kind, high, low, ..] = *rest
+        && [0xff, kind] != JPEG_SCAN
+    {
+        let length =
+            if kind == 0xff { 1 } else { 2 + usize::from(u16::from_be_bytes([high, low])) };
+        rest = rest.get(length..).unwrap_or_default();
+    }
+    !rest.windows(2).any(|mark| mark == JPEG_END)
 }
 
 fn upright_on_black(mut decoder: impl ImageDecoder) -> ImageResult<RgbImage> {

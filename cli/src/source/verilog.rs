@@ -31,16 +31,21 @@ const PORTS: [(&[&str], &str, usize, bool); 10] = [
 pub fn read(path: &Path, latency_clocks: Option<usize>) -> Result<(Text, VerilogContent), Failure> {
     let refuse =
         |cause: String| Failure::new(Status::BadInput, format!("{}: {cause}", path.display()));
-    let text =
-        Text::decode(&read_file(path, MOST_BYTES)?).raw().replace("\r\n", "\n").replace('\r', "\n");
+    let text = read_text(path)?;
     let mut files = vec![(SOURCE.to_owned(), text.clone().into_bytes())];
-    // Includes and memory files. YoWASP's Yosys sees only its own folder.
-    for name in
-        text.split('"').filter(|name| Path::new(name).file_name().is_some_and(|only| only == *name))
-    {
-        let beside = path.with_file_name(name);
-        if beside.is_file() {
-            files.push((name.to_owned(), read_file(&beside, MOST_BYTES)?));
+    // Includes and memory files, and theirs in turn. YoWASP's Yosys sees only its own folder.
+    let mut unread = vec![text.clone()];
+    while let Some(text) = unread.pop() {
+        for name in text
+            .split('"')
+            .filter(|name| Path::new(name).file_name().is_some_and(|only| only == *name))
+        {
+            let beside = path.with_file_name(name);
+            if beside.is_file() && files.iter().all(|(known, _)| known != name) {
+                let text = read_text(&beside)?;
+                files.push((name.to_owned(), text.clone().into_bytes()));
+                unread.push(text);
+            }
         }
     }
     let scratch = Scratch::with(&Vec::from_iter(
@@ -67,12 +72,21 @@ pub fn read(path: &Path, latency_clocks: Option<usize>) -> Result<(Text, Verilog
     let declared = module["parameter_default_values"]["LATENCY"]
         .as_str()
         .and_then(|bits| usize::from_str_radix(bits, 2).ok());
+    if latency_clocks.or(declared).is_none() && text.contains("LATENCY") {
+        return Err(refuse(format!(
+            "it names LATENCY, but the module {name} has no such parameter that is a number\n  make it a `parameter`, or give --latency"
+        )));
+    }
     let content = VerilogContent {
         modules: written("flat.v"),
         instance: format!("paneldrive_source source({connections});"),
         latency_clocks: latency_clocks.or(declared).unwrap_or(0),
     };
     Ok((Text::new(name), content))
+}
+
+fn read_text(path: &Path) -> Result<String, Failure> {
+    Ok(Text::decode(&read_file(path, MOST_BYTES)?).raw().replace("\r\n", "\n").replace('\r', "\n"))
 }
 
 fn connections(module: &Value) -> Result<String, String> {

@@ -8,6 +8,7 @@ use paneldrive_spec::Panel;
 use serde_json::{Value, json};
 
 use crate::Sandbox;
+use crate::real_time::failed_rows;
 
 const WHITE: [u8; 3] = [255; 3];
 
@@ -140,7 +141,7 @@ fn is_controlled(name: &str) {
     served.ctl("power on");
     let frames = served.state()["frames"].as_u64();
     served.wait_until(|served| served.state()["frames"].as_u64() > frames.map(|frames| frames + 1));
-    assert_eq!(served.stop()["passed"], true);
+    assert_eq!(failed_rows(&served.stop()), [""; 0]);
 }
 
 macro_rules! each_lvds_panel {

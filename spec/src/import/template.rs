@@ -17,11 +17,12 @@ const EDP_POWER: &str = "
 vdd_to_hpd = { min = \"0 ms\", max = \"200 ms\", assumed = \"as for the built-in eDP panel\" }
 ";
 
-pub fn to_panel(description: &Description) -> Result<Panel, String> {
+pub fn to_panel(description: &Description, is_edp: bool) -> Result<Panel, String> {
+    let is_edp = is_edp || description.edid.as_ref().is_some_and(Edid::is_displayport);
     let text =
         description.edid.as_ref().and_then(|edid| with_datasheet(edid, &description.warnings));
     Panel::from_generated_toml(
-        &text.unwrap_or_else(|| with_assumptions(description)),
+        &text.unwrap_or_else(|| with_assumptions(description, is_edp)),
         description.warnings.clone(),
     )
 }
@@ -99,10 +100,12 @@ fn axis_rows(prefix: char, axis: Axis, blanking: &Range) -> String {
     )
 }
 
-fn link_keys(description: &Description) -> String {
-    if let Some(edid) = description.edid.as_ref().filter(|edid| edid.is_displayport()) {
-        let Edp { lanes, colour_bits, .. } =
-            assumptions::edp(&description.mode, edid.colour_bits());
+fn link_keys(description: &Description, is_edp: bool) -> String {
+    if is_edp {
+        let Edp { lanes, colour_bits, .. } = assumptions::edp(
+            &description.mode,
+            description.edid.as_ref().and_then(Edid::colour_bits),
+        );
         return format!(
             "kind = \"edp\"
 lanes = {lanes}
@@ -138,7 +141,7 @@ inverted_pairs = []
     )
 }
 
-fn with_assumptions(description: &Description) -> String {
+fn with_assumptions(description: &Description, is_edp: bool) -> String {
     let Description { kind, mode, edid, .. } = description;
     let limits = assumptions::limits(description);
     let origin = format!(
@@ -154,7 +157,7 @@ fn with_assumptions(description: &Description) -> String {
         .as_ref()
         .map(|edid| format!("maker = {}\nedid = {}\n", quoted(&edid.maker()), hex_block(edid)));
     let mut power = CAUTIOUS_POWER.to_owned();
-    if edid.as_ref().is_some_and(Edid::is_displayport) {
+    if is_edp {
         // Video waits for HPD, and the enable for any retraining, longer than an LVDS panel would allow.
         power = power
             .replace(
@@ -189,7 +192,7 @@ notes = [
 {power}",
         quoted(&description.name),
         edid_keys.unwrap_or_default(),
-        link_keys(description),
+        link_keys(description, is_edp),
         timing.into_iter().flatten().collect::<String>(),
     )
 }

@@ -66,3 +66,19 @@ fn an_unknown_displayport_edid_gets_the_lanes_that_its_mode_needs() {
     assert_eq!(plan.edp().unwrap().link.to_string(), "2 lanes at HBR, 6 bits a colour");
     assert!(panel.toml().contains("lanes_assumed") && panel.power().edp.is_some());
 }
+
+#[test]
+fn lanes_or_a_known_link_make_any_imported_mode_edp() {
+    let modeline = "69.3 1366 1414 1446 1456 768 771 777 793";
+    let lanes = |change: fn(&mut ReadOptions)| {
+        read_with(modeline, change).unwrap().link().edp().map(|edp| edp.lanes)
+    };
+    assert_eq!(
+        [
+            lanes(|_| {}),
+            lanes(|options| options.is_edp = true),
+            lanes(|options| options.lanes = Some(2))
+        ],
+        [None, Some(1), Some(2)]
+    );
+}

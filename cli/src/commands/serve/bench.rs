@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use paneldrive_boards::Board;
+use paneldrive_hdl::LinkFailure;
 use paneldrive_sim::{
     Ddc, EdpVerilatorEngine, FarEnds, Glance, Report, VerilatorEngine, VerilatorError,
     VirtualEdpPanel, VirtualPanel,
@@ -97,10 +98,10 @@ impl Bench {
         with_either!(self, |_, screen| screen.glance())
     }
 
-    pub fn finish(self) -> Report {
+    pub fn finish(self) -> (Report, Option<LinkFailure>) {
         match self {
-            Self::Lvds(both) => both.1.finish(),
-            Self::Edp(both) => both.1.finish(),
+            Self::Lvds(both) => (both.1.finish(), None),
+            Self::Edp(both) => (both.1.finish(), both.0.failure()),
         }
     }
 }
