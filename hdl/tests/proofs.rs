@@ -91,31 +91,39 @@ impl Proof {
         Self::new(&brief_panel(), LINK_SAFETY)
             .with("always @(posedge clock) begin", "always @($global_clock) if (clock) begin")
             .with("assign power$tick = time_base$tick;", "assign power$tick = $anyseq;")
-            .with_free_registers(&["timer_us", "column", "row", "phase", "kind", "word"])
+            .with_free_registers("sequencer", &["timer_us"])
+            .with_free_registers("timing", &["column", "row"])
+            .with_free_registers("frames", &["phase", "kind", "word"])
             .claiming(claim)
     }
 
     fn of_edp(claim: &str) -> Self {
         let panel = Panel::from_toml(include_str!("brief-edp.toml"), "brief-edp.toml").unwrap();
         Self::new(&panel, EDP_SAFETY)
-            .with_free_registers(&[
-                "timer_us",
-                "held_us",
-                "low_us",
-                "phase",
-                "edid_bytes",
-                "lacking",
-            ])
+            .with_free_registers("sequencer", &["timer_us"])
+            .with_free_registers("trainer", &["timer_us"])
+            .with_free_registers("channel", &["timer_us", "phase"])
+            .with_free_registers("facts", &["edid_bytes", "lacking"])
+            .with_free_registers("hot_plug", &["low_us"])
+            .with_free_registers("steady_picture", &["held_us"])
+            .with_free_registers("touch_reset", &["held_us"])
+            .with_free_registers("touch_enable", &["held_us"])
             .with("assign is_capable = is_fast_and_wide$q", "assign is_capable = $anyseq")
             .claiming(claim)
     }
 
-    fn with_free_registers(self, names: &[&str]) -> Self {
-        names.iter().fold(self, |proof, name| {
-            proof
-                .with(&format!(".q({name}$q)"), ".q()")
-                .with(&format!("] {name}$q;"), &format!("] {name}$q = $anyseq;"))
-        })
+    /// Only in `block`, since other blocks have registers of the same names.
+    fn with_free_registers(self, block: &str, names: &[&str]) -> Self {
+        let header = format!("${block}(");
+        let is_header = |line: &str| line.starts_with("module ") && line.contains(&header);
+        let module = self.design.split("endmodule").find(|module| module.lines().any(is_header));
+        let module = module.unwrap_or_else(|| panic!("the Verilog has no {block}")).to_owned();
+        let freed = names.iter().fold(module.clone(), |text, name| {
+            let (wiring, net) = (format!(".q({name}$q)"), format!("] {name}$q;"));
+            assert!(text.contains(&wiring) && text.contains(&net), "{block} has no {name}");
+            text.replace(&wiring, ".q()").replace(&net, &format!("] {name}$q = $anyseq;"))
+        });
+        self.with(&module, &freed)
     }
 
     fn claiming(mut self, claim: &str) -> Self {
