@@ -72,6 +72,12 @@ impl Report {
         self.checks.iter().all(|check| check.passed)
     }
 
+    /// The names of the rows that have this verdict.
+    pub fn rows_with(&self, verdict: Verdict) -> Vec<&'static str> {
+        let checks = self.checks.iter().filter(|check| check.verdict == verdict);
+        checks.map(|check| check.row.name).collect()
+    }
+
     /// The rows.
     pub fn checks(&self) -> &[Check] {
         &self.checks

@@ -2,7 +2,7 @@
 
 use paneldrive_boards::{Board, Fit, OutputFolder};
 use paneldrive_hdl::LinkFailure;
-use paneldrive_sim::{Mismatch, Page, Quirk, Report, VirtualEdpPanel, VirtualPanel};
+use paneldrive_sim::{Mismatch, Page, Quirk, Report, Verdict, VirtualEdpPanel, VirtualPanel};
 use paneldrive_spec::{Panel, Plan};
 use serde_json::{Value, json};
 
@@ -167,14 +167,12 @@ impl<'a> Results<'a> {
         if let Some(frame) = report.picture() {
             folder.write(FRAME, &frame.to_png())?;
         }
-        let failed: Vec<&str> = report
-            .checks()
-            .iter()
-            .filter(|check| !check.passed)
-            .map(|check| check.row.name)
-            .collect();
-        let of_rows =
-            (!failed.is_empty()).then(|| format!("these rows failed: {}", failed.join(", ")));
+        let rows = |verdict, words| {
+            let names = report.rows_with(verdict);
+            (!names.is_empty()).then(|| format!("these rows {words}: {}", names.join(", ")))
+        };
+        let lines = [rows(Verdict::Fail, "failed"), rows(Verdict::NotSeen, "were never seen")];
+        let of_rows = lines.into_iter().flatten().reduce(|both, line| format!("{both}\n  {line}"));
         let Some(cause) = self.link_failure.clone().or(of_rows) else { return Ok(()) };
         let page = folder.path().join(REPORT_HTML);
         Err(Failure::new(

@@ -63,8 +63,7 @@ pub fn run(arguments: &ServeArguments, output: &mut Output) -> Result<(), Failur
         if plan.edp().is_some() {
             results.set_link_failure(link_failure);
         }
-        let has_failed = link_failure.is_some()
-            || report.checks().iter().any(|check| check.verdict == Verdict::Fail);
+        let has_failed = link_failure.is_some() || !report.rows_with(Verdict::Fail).is_empty();
         let outcome = match results.judge(report.at_level(Level::Verilog), folder, output) {
             _ if was_eeprom_written => {
                 Err(Failure::new(Status::Violation, "the design wrote to the EDID memory"))

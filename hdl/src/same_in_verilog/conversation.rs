@@ -54,16 +54,17 @@ fn long_edp_driver() {
     let (mut rng, mut trace) = (fastrand::Rng::with_seed(3), Trace::default());
     let (mut reply, mut was_sending, mut failures) = (VecDeque::new(), false, BTreeSet::new());
     let (mut lit_clocks, mut unplugged_clocks, mut has_lost_lock) = (0, 0, false);
-    let mut has_raised_drive = false;
+    let mut has_raised = [false; 2];
     for clock in 0..1_000_000 {
         if std::mem::replace(&mut was_sending, driver.aux_enabled.val()) && !was_sending {
-            reply = random_reply(&mut rng, has_raised_drive);
+            reply = random_reply(&mut rng, has_raised == [true; 2]);
         }
         lit_clocks += u32::from(driver.bl_en.val());
         unplugged_clocks += u32::from(lit_clocks > 300);
         has_lost_lock |= driver.fault.val();
         failures.insert(driver.failure.val().index());
-        has_raised_drive |= driver.pre_emphasis.val().any();
+        has_raised[0] |= driver.swing.val().any();
+        has_raised[1] |= driver.pre_emphasis.val().any();
         driver.serial_in.next = rng.bool();
         driver.aux_in.next = reply.pop_front().unwrap_or(false);
         driver.power_request.next = clock % 1000 > 0 || driver.vdd_en.val();

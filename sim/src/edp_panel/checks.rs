@@ -43,6 +43,8 @@ fn of_protocol(screen: &VirtualEdpPanel) -> Vec<Check> {
             check
         }
     };
+    let has_trained = screen.spans.training.iter().any(|span| !span.is_open);
+    let readings = Some(registers.most_readings.into()).filter(|count| *count > 0.0 || has_trained);
     let mut buffer = within("receive_buffer", "bytes", 0.0, 64.0, measured.buffer_bytes);
     buffer.row.basis =
         Basis::Assumed(Text::new("a buffer of 64 bytes a lane, read from once it is half full"));
@@ -51,7 +53,7 @@ fn of_protocol(screen: &VirtualEdpPanel) -> Vec<Check> {
         within("aux_preamble", "zeros", 26.0, 32.0, aux.preamble_zeros),
         none("aux_errors", &aux.faults, aux.half_bit_us),
         none("training_errors", &registers.faults, aux.half_bit_us),
-        within("training_readings", "reads", 1.0, 80.0, Spread::of(registers.most_readings.into())),
+        within("training_readings", "reads", 1.0, 80.0, readings.into_iter().collect()),
         if_seen(
             within("lane_skew", "symbols", 2.0, 2.0, registers.skew_symbols),
             "there is one lane",

@@ -99,6 +99,11 @@ impl Timeline {
     }
 
     pub fn finish(&mut self) {
+        // A recording that ends between two pulses has not seen the PWM stop.
+        let is_pulse_due = self.last_pulse.is_some_and(|pulse| {
+            let patience_fs = pulse.previous_period_fs.map_or(LONGEST_PWM_GAP_FS, |fs| 2 * fs);
+            self.end_fs - pulse.start_fs < patience_fs
+        }) && self.vled.last().is_some_and(|vled| vled.is_open);
         for spans in
             [&mut self.vdd, &mut self.link, &mut self.vled, &mut self.pwm, &mut self.enable]
         {
@@ -107,6 +112,9 @@ impl Timeline {
             }
         }
         self.end_burst();
+        if let Some(burst) = self.pwm.last_mut().filter(|_| is_pulse_due) {
+            *burst = Span { end_fs: self.end_fs, is_open: true, ..*burst };
+        }
     }
 
     /// Of the latest period, with the pin at `is_high` now.
@@ -206,6 +214,22 @@ mod tests {
     fn a_long_gap_starts_a_new_burst() {
         assert_eq!(pwm(&[10, 20, 200_020, 200_030]).pwm.len(), 1);
         assert_eq!(pwm(&[10, 20, 200_021, 200_030]).pwm.len(), 2);
+    }
+
+    #[test]
+    fn a_pwm_has_stopped_once_a_whole_period_has_had_no_pulse() {
+        let has_stopped = |end_us| {
+            let mut timeline = Timeline::default();
+            let (mut before, mut pins) = (Pins::default(), Pins::default());
+            for time_us in [100, 150, 200, 250, end_us] {
+                (pins.vled_en, pins.bl_pwm) = (true, time_us % 100 == 0 && time_us < end_us);
+                timeline.observe(time_us * FS_PER_US, before, pins);
+                before = pins;
+            }
+            timeline.finish();
+            !timeline.pwm[0].is_open
+        };
+        assert_eq!([399, 400].map(has_stopped), [false, true]);
     }
 
     #[test]

@@ -83,13 +83,15 @@ pub fn embedded(picture: &Picture) -> String {
 }
 
 fn simulation(report: &Report) -> Markup {
-    let failed: Vec<&str> =
-        report.checks.iter().filter(|check| !check.passed).map(|check| check.row.name).collect();
+    let (failed, unseen) = (report.rows_with(Verdict::Fail), report.rows_with(Verdict::NotSeen));
     html! {
-        @if failed.is_empty() {
+        @if report.passed() {
             p class="outcome" { "Passed in simulation: all " (report.checks.len()) " rows, at the " (report.level.label()) " level." }
-        } @else {
-            p class="outcome bad" { "Failed in simulation: " (failed.join(", ")) ", at the " (report.level.label()) " level." }
+        }
+        @for (words, rows) in [("Failed", failed), ("Never seen", unseen)] {
+            @if !rows.is_empty() {
+                p class="outcome bad" { (words) " in simulation: " (rows.join(", ")) ", at the " (report.level.label()) " level." }
+            }
         }
         h2 { "Picture" }
         @match &report.picture {

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use paneldrive_hdl::{LinkFailure, Pattern};
-use paneldrive_sim::{EdpEngine, Quirk, Report, VirtualEdpPanel, expected_picture};
+use paneldrive_sim::{EdpEngine, Quirk, Report, Verdict, VirtualEdpPanel, expected_picture};
 use paneldrive_spec::{Overrides, Panel, Plan};
 use proptest::prelude::*;
 
@@ -220,4 +220,19 @@ fn lost_lock_puts_the_light_and_the_lanes_out_at_once() {
     assert!(engine.run_until(TIMEOUT, &mut screen, |pins| !pins.power.vdd_en));
     engine.set_locked(true);
     until_lit(&mut engine, &mut screen, true);
+}
+
+#[test]
+fn a_recording_may_end_at_any_moment() {
+    let plan = plain_plan();
+    let violations = (0..15_000).step_by(1201).flat_map(|end_us| {
+        let (mut engine, mut screen) = bench(&plan, Pattern::Bars, &[]);
+        for (is_on, lasts_us) in [(true, end_us.min(12_000)), (false, end_us - end_us.min(12_000))]
+        {
+            engine.set_power_request(is_on);
+            engine.run_until(Duration::from_micros(lasts_us), &mut screen, |_| false);
+        }
+        screen.finish().rows_with(Verdict::Fail).into_iter().map(move |row| (end_us, row))
+    });
+    assert_eq!(violations.collect::<Vec<_>>(), []);
 }

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use paneldrive_hdl::Pattern;
-use paneldrive_sim::{Method, Pace, Pair, Pins, Pll};
+use paneldrive_sim::{Method, Pace, Pair, Pins, Pll, Verdict};
 use paneldrive_spec::{Lane, Overrides, Panel};
 use proptest::prelude::*;
 
@@ -222,4 +222,20 @@ fn brightness_shows_as_duty_on_the_pin() {
             (percent < 100.0).then_some(20_000.0)
         );
     }
+}
+
+#[test]
+fn a_recording_may_end_at_any_moment() {
+    let mut overrides = Overrides::default();
+    overrides.brightness_percent = Some(30.0);
+    let plan = slow_plan(&tiny_with(&[]), &overrides);
+    let violations = (0..6000).step_by(37).flat_map(|end_us| {
+        let (mut engine, mut screen) = bench(&plan, Pattern::Bars, Pace::EveryCycle);
+        for (is_on, lasts_us) in [(true, end_us.min(3500)), (false, end_us - end_us.min(3500))] {
+            engine.set_power_request(is_on);
+            engine.run(Duration::from_micros(lasts_us), &mut screen);
+        }
+        screen.finish().rows_with(Verdict::Fail).into_iter().map(move |row| (end_us, row))
+    });
+    assert_eq!(violations.collect::<Vec<_>>(), []);
 }

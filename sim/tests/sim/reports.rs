@@ -49,11 +49,20 @@ fn a_failed_or_missing_simulation_says_so_on_the_page() {
     let panel = tiny_with(&[]);
     let page = Page::new(&panel, Some(&VirtualPanel::new(&panel).finish())).to_html();
     assert!(
-        page.contains("Failed in simulation: pixel_clock")
+        page.contains("Never seen in simulation: pixel_clock")
+            && !page.contains("Failed in")
             && page.contains("No picture")
             && page.contains("<tr class=\"bad\">")
     );
     assert!(Page::new(&panel, None).to_html().contains("Not simulated"));
+
+    let faster = tiny_with(&["pixel_clock = { typ = \"90 MHz\" }"]);
+    let (mut engine, _) =
+        bench(&slow_plan(&faster, &Overrides::default()), Pattern::Bars, Pace::Stepped);
+    let mut screen = VirtualPanel::new(&panel);
+    brief_cycle(&mut engine, &mut screen, TINY_TIMEOUT);
+    let page = Page::new(&panel, Some(&screen.finish())).to_html();
+    assert!(page.contains("Failed in simulation: pixel_clock,") && !page.contains("Passed in"));
 }
 
 #[test]
