@@ -35,6 +35,10 @@ pub fn read(folder: &OutputFolder) -> Result<Unpacked, UnpackError> {
         foreign("cannot be unpacked, like any file for this chip, and it does not have its build's netlist beside it")
     })?;
     let mut top = design["modules"]["top"].take();
+    // These only record the hierarchy, and an older Yosys than the build's would refuse them.
+    if let Some(cells) = top["cells"].as_object_mut() {
+        cells.retain(|_, cell| cell["type"] != "$scopeinfo");
+    }
 
     let pll =
         pll_of(&top, board).ok_or_else(|| foreign("is not one of our designs: it has no PLL"))?;

@@ -114,14 +114,7 @@ fn a_build_leaves_every_file_and_a_refused_one_takes_the_bitstream_away() {
 #[ignore = "needs Python and the network, and takes minutes"]
 fn long_a_machine_with_only_python_installs_the_tools_and_builds() {
     let sandbox = Sandbox::new();
-    let mut python = std::process::Command::new("python3");
-    let python = python.args(["-c", "import sys; print(sys.executable, end='')"]).output().unwrap();
-    fs::create_dir(sandbox.path("bin")).unwrap();
-    std::os::unix::fs::symlink(
-        String::from_utf8(python.stdout).unwrap(),
-        sandbox.path("bin/python3"),
-    )
-    .unwrap();
+    sandbox.add_python();
     let run = |line: &str| {
         let mut command = sandbox.command(line);
         command

@@ -113,6 +113,18 @@ fn long_the_lvds_panels_build() {
 }
 
 #[test]
+#[ignore = "needs the build tools, Verilator and the network"]
+fn long_the_installed_yosys_netlist_is_verified_with_the_systems() {
+    let sandbox = sandbox();
+    sandbox.write_small_panel();
+    sandbox.add_python();
+    let line = "build small.toml --board ecp5-evn --install-tools --no-sim --no-control --out my";
+    sandbox.command(line).env("PATH", sandbox.path("bin")).assert().success();
+    assert!(fs::read_to_string(sandbox.path("my/top.json")).unwrap().contains("$scopeinfo"));
+    assert_passes_in_real_time(&sandbox.json_with_tools("verify my", 0), "netlist", 100);
+}
+
+#[test]
 #[ignore = "needs the build tools and Verilator"]
 fn an_lvds_netlist_passes() {
     let sandbox = sandbox();

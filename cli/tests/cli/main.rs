@@ -91,6 +91,15 @@ impl Sandbox {
         self.write_small_panel_with("", "");
     }
 
+    #[cfg(unix)]
+    fn add_python(&self) {
+        let mut python = std::process::Command::new("python3");
+        let path = python.args(["-c", "import sys; print(sys.executable, end='')"]).output();
+        let path = String::from_utf8(path.unwrap().stdout).unwrap();
+        fs::create_dir_all(self.path("bin")).unwrap();
+        std::os::unix::fs::symlink(path, self.path("bin/python3")).unwrap();
+    }
+
     /// With the real PATH and cache.
     fn json_with_tools(&self, line: &str, status: i32) -> Value {
         let run = self.command(&format!("{line} --json")).assert().code(status);
