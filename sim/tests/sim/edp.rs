@@ -171,14 +171,14 @@ fn a_panel_that_drops_out_is_darkened_and_trained_again() {
 fn a_link_that_will_not_train_ends_powered_down_with_its_reason() {
     use {LinkFailure as Why, Quirk::*};
     for (quirk, why, readings) in [
-        (NoHotPlug, Why::NoHotPlug, 0.0),
-        (Silent, Why::NoAnswer, 0.0),
-        (DeferForGood, Why::Refused, 0.0),
-        (OneSlowLane, Why::TooSlow, 0.0),
-        (OtherEdid, Why::WrongSize, 0.0),
-        (NoClockLock, Why::NoClockRecovery, 5.0),
-        (NoEqualisation, Why::NoEqualisation, 6.0),
-        (DropOutForGood, Why::NoClockRecovery, 5.0),
+        (NoHotPlug, Why::NoHotPlug, None),
+        (Silent, Why::NoAnswer, None),
+        (DeferForGood, Why::Refused, None),
+        (OneSlowLane, Why::TooSlow, None),
+        (OtherEdid, Why::WrongSize, None),
+        (NoClockLock, Why::NoClockRecovery, Some(5.0)),
+        (NoEqualisation, Why::NoEqualisation, Some(6.0)),
+        (DropOutForGood, Why::NoClockRecovery, Some(5.0)),
     ] {
         let (mut engine, mut screen) = bench(&plain_plan(), Pattern::Bars, &[quirk]);
         assert!(engine.run_until(TIMEOUT, &mut screen, |pins| pins.power.vdd_en));
@@ -206,7 +206,7 @@ fn a_link_that_will_not_train_ends_powered_down_with_its_reason() {
             !report.passed() && !failed_rows(&report).iter().any(|row| kept.contains(row)),
             "{quirk}"
         );
-        assert_eq!(range(&report, "training_readings").0, readings, "{quirk}");
+        assert_eq!(report.check("training_readings").unwrap().lowest, readings, "{quirk}");
     }
 }
 
