@@ -146,7 +146,7 @@ pub struct Waits {
 pub type Found = Result<Description, String>;
 
 /// One of the panels in a file, which `--pick` can select.
-#[derive(Clone, PartialEq)]
+#[derive(Clone)]
 pub struct Entry {
     pub found: Found,
     /// Other names that `--pick` and `find` accept for this entry.

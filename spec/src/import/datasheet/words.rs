@@ -1,7 +1,6 @@
 //! Matching a datasheet's labels against patterns of keywords.
 
 /// A text reduced to its words, in lower-case letters and digits, with a single space before and after each word.
-#[derive(Clone, Default)]
 pub struct Words(String);
 
 /// Returns `text` in lower case. Cyrillic letters that OCR confuses with Latin ones become Latin, and single-character
