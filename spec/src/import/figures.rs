@@ -51,7 +51,7 @@ pub enum Key {
     IsDoubleScanned,
 }
 
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub struct Figures {
     values: BTreeMap<Key, f64>,
     /// The minimum and maximum of each figure that has both.
@@ -68,6 +68,10 @@ impl Figures {
         self.values.get(&key).copied()
     }
 
+    fn nonzero(&self, key: Key) -> Option<f64> {
+        self.get(key).filter(|value| *value != 0.0)
+    }
+
     pub fn set(&mut self, key: Key, value: f64) {
         self.values.insert(key, value);
     }
@@ -80,22 +84,14 @@ impl Figures {
         self.limits.insert(key, limits);
     }
 
-    /// Sets the pixel clock from its period, as the framebuffer formats give it. A period of 0 is ignored.
-    pub fn set_clock_period(&mut self, picoseconds: f64) {
-        if picoseconds != 0.0 {
-            self.set(Key::ClockHz, 1e12 / picoseconds);
-        }
-    }
-
-    /// Sets the pixel clock from its period. If the clock is already set, only checks that the period agrees. U-Boot
-    /// may give both a period and a frequency in kHz, and the frequency is more exact.
-    pub fn reconcile_clock_period(&mut self, picoseconds: f64) -> Result<(), String> {
-        match self.get(Key::ClockHz).filter(|hz| *hz != 0.0) {
-            None => self.set_clock_period(picoseconds),
-            Some(hz)
-                if picoseconds != 0.0
-                    && (hz * picoseconds / 1e12 - 1.0).abs() > COMPUTED_RATE_TOLERANCE =>
-            {
+    /// Sets the pixel clock from its period, as the framebuffer formats give it. A period of 0 is ignored. If the clock
+    /// is already set, only checks that the period agrees. U-Boot may give both a period and a frequency in kHz, and
+    /// the frequency is more exact.
+    pub fn set_clock_period(&mut self, picoseconds: f64) -> Result<(), String> {
+        match self.nonzero(Key::ClockHz) {
+            _ if picoseconds == 0.0 => {}
+            None => self.set(Key::ClockHz, 1e12 / picoseconds),
+            Some(hz) if (hz * picoseconds / 1e12 - 1.0).abs() > COMPUTED_RATE_TOLERANCE => {
                 return Err(format!(
                     "the clock is given as {} kHz and as a period of {picoseconds} ps, which disagree; delete the wrong one",
                     hz / 1e3
@@ -147,8 +143,7 @@ impl Figures {
         let refusal = |cause: String| {
             format!("the {kind}'s timing {cause}; correct it, or give another description")
         };
-        let is_set = |key| self.get(key).is_some_and(|flag| flag != 0.0);
-        if is_set(Key::IsDoubleScanned) {
+        if self.nonzero(Key::IsDoubleScanned).is_some() {
             return Err(refusal("is double-scanned, and a panel takes each line once".to_owned()));
         }
         let mut notes = Vec::new();
@@ -156,14 +151,14 @@ impl Figures {
         let vertical = self.axis(Key::V, "vertical", &mut notes).map_err(refusal)?;
         let frame_px = (horizontal.active + horizontal.blanking) as f64
             * (vertical.active + vertical.blanking) as f64;
-        let nominal_hz = self.get(Key::NominalRateHz).filter(|hz| *hz != 0.0);
-        let stated_clock_hz = self.get(Key::ClockHz).filter(|hz| *hz != 0.0);
+        let nominal_hz = self.nonzero(Key::NominalRateHz);
+        let stated_clock_hz = self.nonzero(Key::ClockHz);
         let clock_hz = stated_clock_hz
             .or(nominal_hz.map(|hz| hz * frame_px))
             .ok_or_else(|| refusal("has no pixel clock".to_owned()))?;
         let stated = StatedMode {
             pixel_clock_hz: clock_hz.round() as u64,
-            is_interlaced: is_set(Key::IsInterlaced),
+            is_interlaced: self.nonzero(Key::IsInterlaced).is_some(),
             horizontal,
             vertical,
         };
@@ -219,19 +214,11 @@ impl Figures {
     ) -> Result<StatedAxis, String> {
         use Part::*;
         let mut counts = BTreeMap::new();
-        for part in [
-            Active,
-            FrontPorch,
-            Sync,
-            BackPorch,
-            SyncAndBackPorch,
-            SyncStart,
-            SyncEnd,
-            Blanking,
-            Total,
-            Border,
-        ] {
-            let Some(value) = self.get(key(part)) else { continue };
+        for (&stated, &value) in &self.values {
+            let part = match stated {
+                Key::H(part) | Key::V(part) if stated == key(part) && part != IsPositive => part,
+                _ => continue,
+            };
             if value.fract() != 0.0 || value.abs() > f64::from(u32::MAX) {
                 return Err(format!(
                     "has {value} as a {name} count, which is no whole number in range"
@@ -316,7 +303,7 @@ impl Figures {
             blanking: count(blanking, "blanking")?,
             front_porch: count(front, "front porch")?,
             sync: count(sync, "sync width")?,
-            sync_positive: self.get(key(IsPositive)).is_some_and(|flag| flag != 0.0),
+            sync_positive: self.nonzero(key(IsPositive)).is_some(),
         })
     }
 

@@ -78,16 +78,17 @@ fn with_datasheet(edid: &Edid, warnings: &[String]) -> Option<String> {
     ))
 }
 
+/// The `assumed` key that ends a row, with its comma. Empty if there is no reason.
+fn assumed_key(reason: Option<&str>) -> String {
+    reason.map(|reason| format!(", assumed = {}", quoted(reason))).unwrap_or_default()
+}
+
 fn row(name: &str, range: &Range, typ: Option<f64>, unit: &str) -> String {
     let figure = |value: f64| {
         if unit.is_empty() { value.to_string() } else { format!("\"{value} {unit}\"") }
     };
     let typ = typ.map(|typ| format!(" typ = {},", figure(typ))).unwrap_or_default();
-    let assumed = range
-        .assumed
-        .as_ref()
-        .map(|reason| format!(", assumed = {}", quoted(reason)))
-        .unwrap_or_default();
+    let assumed = assumed_key(range.assumed.as_deref());
     format!(
         "{name} = {{ min = {},{typ} max = {}{assumed} }}\n",
         figure(range.min),
@@ -96,8 +97,7 @@ fn row(name: &str, range: &Range, typ: Option<f64>, unit: &str) -> String {
 }
 
 fn axis_rows(prefix: char, axis: Axis, blanking: &Range, assumed: Option<&str>) -> String {
-    let assumed =
-        assumed.map(|reason| format!(", assumed = {}", quoted(reason))).unwrap_or_default();
+    let assumed = assumed_key(assumed);
     let Axis { active, front_porch, sync, sync_positive, .. } = axis;
     format!(
         "{prefix}_active = {{ typ = {active} }}\n{prefix}_period = {{ typ = {}{assumed} }}\n{}{prefix}_sync = {{ front_porch = {front_porch}, width = {sync}, active_high = {sync_positive} }}\n",

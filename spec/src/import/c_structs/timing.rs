@@ -14,7 +14,7 @@ use crate::import::figures::Part::{
 use crate::import::pattern::regex;
 
 pub const KIND: &str = "C struct";
-const FIELDS: [(&str, Key, f64); 26] = [
+const FIELDS: [(&str, Key, f64); 27] = [
     ("clock", ClockHz, 1e3),
     ("hdisplay", H(Active), 1.0),
     ("hsync_start", H(SyncStart), 1.0),
@@ -41,6 +41,7 @@ const FIELDS: [(&str, Key, f64); 26] = [
     ("yres", V(Active), 1.0),
     ("lower_margin", V(FrontPorch), 1.0),
     ("upper_margin", V(BackPorch), 1.0),
+    ("refresh", NominalRateHz, 1.0),
 ];
 /// The next three constants list a struct's or macro's field names in order, for initializers that give values by position.
 const FB_VIDEOMODE: &str = "name refresh xres yres pixclock left_margin right_margin upper_margin lower_margin hsync_len vsync_len sync vmode";
@@ -144,7 +145,7 @@ fn figures(fields: &[(String, &str)], macros: &Macros) -> Result<Figures, String
     };
     let number = |name: &str| text(name)?.map(|text| evaluate(name, text)).transpose();
     let mut figures = Figures::default();
-    for (name, key, scale) in FIELDS.into_iter().chain([("refresh", NominalRateHz, 1.0)]) {
+    for (name, key, scale) in FIELDS {
         if let Some(value) = number(name)?.or(number(&format!("{name}.typ"))?) {
             figures.set(key, value * scale);
         }
@@ -157,7 +158,7 @@ fn figures(fields: &[(String, &str)], macros: &Macros) -> Result<Figures, String
         figures.is_rate_unused = true;
         match period.strip_prefix("KHZ2PICOS") {
             Some(khz) => figures.set(ClockHz, 1e3 * evaluate("pixclock", khz)?),
-            None => figures.reconcile_clock_period(
+            None => figures.set_clock_period(
                 picoseconds(period).map_or_else(|| evaluate("pixclock", period), Ok)?,
             )?,
         }

@@ -27,6 +27,7 @@ struct Node {
     repeated_property: Option<String>,
 }
 
+#[derive(Default)]
 pub struct Tree {
     nodes: Vec<Node>,
     by_parent_and_name: HashMap<(NodeId, String), NodeId>,
@@ -38,13 +39,7 @@ pub struct Tree {
 
 impl Tree {
     pub fn parse(text: &str) -> Result<Self, String> {
-        let mut tree = Self {
-            nodes: vec![Node::default()],
-            by_parent_and_name: HashMap::new(),
-            by_label: HashMap::new(),
-            by_phandle: HashMap::new(),
-            is_excerpt: false,
-        };
+        let mut tree = Self { nodes: vec![Node::default()], ..Self::default() };
         // The stack of open nodes, each with the names of the properties set since its opening brace.
         let mut open = vec![(TOP, HashSet::new())];
         let mut statement_start = 0;

@@ -63,7 +63,7 @@ pub static FBSET: Dialect = Dialect {
                 "the fbset mode has a size but no timings, as most drivers now report none; use the panel's EDID, or give {width_px}x{height_px}@60 as the panel"
             ));
         };
-        record.figures.set_clock_period(period_ps);
+        record.figures.set_clock_period(period_ps)?;
         record.figures.describe("fbset mode", record.word("name"))
     },
     ..Dialect::defaults()
@@ -111,7 +111,7 @@ fn describe_mode_string(mut record: Record) -> Found {
     let [sync, vmode] = ["sync", "vmode"].map(|name| record.whole(name).unwrap_or(0));
     record.figures.set_framebuffer_flags(sync, vmode);
     let period_ps = record.number("period").unwrap_or(0.0);
-    record.figures.reconcile_clock_period(period_ps)?;
+    record.figures.set_clock_period(period_ps)?;
     let mut description = record.figures.describe("U-Boot mode string", "")?;
     description.link.colour_bits = match record.whole("depth") {
         Some(18) => Some(6),

@@ -288,14 +288,11 @@ impl<'a> Row<'a> {
             // With no unit, infer it from the magnitude. Pixel clocks in MHz, kHz and Hz fall in separate ranges.
             "" if is_clock => (ClockHz, |text| {
                 let clock = decimal(text);
-                clock
-                    * if clock < 1e3 {
-                        1e6
-                    } else if clock < 1e6 {
-                        1e3
-                    } else {
-                        1.0
-                    }
+                match clock {
+                    ..1e3 => 1e6 * clock,
+                    ..1e6 => 1e3 * clock,
+                    _ => clock,
+                }
             }),
             "hz" | "" if is_frame => (NominalRateHz, decimal),
             _ => return Ok(Vec::new()),
