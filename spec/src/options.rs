@@ -104,10 +104,13 @@ impl ReadOptions {
     /// # Errors
     /// If a correction does not suit the panel.
     pub fn apply(&self, panel: Panel) -> Result<Panel, PanelError> {
-        let not_applicable = |message: &str| PanelError::NotApplicable(Text::new(message));
         if *self == self.without_corrections() {
             return Ok(panel);
         }
+        self.corrected(panel).map_err(|message| PanelError::NotApplicable(Text::new(message)))
+    }
+
+    fn corrected(&self, panel: Panel) -> Result<Panel, String> {
         let mut file = document(panel.toml());
         if self.mapping.is_some() && panel.link().edp().is_some() {
             make_lvds(&mut file, &panel);
@@ -115,12 +118,12 @@ impl ReadOptions {
         self.change_link(&mut file["link"]);
         let mut has_led = self.has_led_backlight;
         if let Some(name) = &self.pinout {
-            let pinout = Pinout::named(name).map_err(|message| not_applicable(&message))?;
+            let pinout = Pinout::named(name)?;
             if panel.backlight().led().is_some() && !pinout.has_led_pins() && has_led.is_none() {
                 if !panel.is_backlight_assumed() || self.vled_volts.is_some() {
-                    return Err(not_applicable(&format!(
+                    return Err(format!(
                         "the pinout {name} has no LED pins, and this panel has an LED backlight; leave --pinout out or give --pinout led-40, or add --backlight led if the LEDs have a plug of their own"
-                    )));
+                    ));
                 }
                 has_led = Some(false);
                 add_note(
@@ -135,7 +138,7 @@ impl ReadOptions {
         }
         if let Some(percent) = self.clock_tolerance_percent {
             if !(0.0..=90.0).contains(&percent) {
-                return Err(not_applicable("the clock tolerance must be from 0 to 90 %"));
+                return Err("the clock tolerance must be from 0 to 90 %".to_owned());
             }
             set_clock_tolerance(&mut file["timing"], &panel, percent);
         }
@@ -147,21 +150,17 @@ impl ReadOptions {
         }
         if let Some(volts) = self.vdd_volts {
             let supply = file["supply"].or_insert(Table::new().into());
-            set_supply(&mut supply["voltage"], panel.supply().voltage.as_ref(), volts, "--vdd")
-                .map_err(|message| not_applicable(&message))?;
+            set_supply(&mut supply["voltage"], panel.supply().voltage.as_ref(), volts, "--vdd")?;
         }
         if let Some(volts) = self.vled_volts {
             let led = panel.backlight().led();
             if !has_led.unwrap_or(led.is_some()) {
-                return Err(not_applicable(
-                    "--vled is for an LED backlight, and this panel has a CCFL; leave it out, or add --backlight led",
-                ));
+                return Err("--vled is for an LED backlight, and this panel has a CCFL; leave it out, or add --backlight led".to_owned());
             }
             let known = led.and_then(|led| led.supply_voltage.as_ref());
-            set_supply(&mut file["backlight"]["led"]["supply_voltage"], known, volts, "--vled")
-                .map_err(|message| not_applicable(&message))?;
+            set_supply(&mut file["backlight"]["led"]["supply_voltage"], known, volts, "--vled")?;
         }
-        panel.rewritten(&file.to_string()).map_err(|message| not_applicable(&message))
+        panel.rewritten(&file.to_string())
     }
 
     fn change_link(&self, link: &mut Item) {

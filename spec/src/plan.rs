@@ -146,6 +146,10 @@ pub enum PlanError {
     NotApplicable(String),
 }
 
+fn refuse<T>(problem: String, advice: &str) -> Result<T, PlanError> {
+    Err(PlanError::OutsideLimit { problem, advice: advice.to_owned() })
+}
+
 /// How a plan compares with one datasheet row: the range of planned values, and the margin to the row's limits.
 /// The range covers every supply rise and fall time that the datasheet allows.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -222,9 +226,6 @@ impl Panel {
     /// If the panel is too large, has an odd width on two links, or needs pairs or lanes that the board lacks.
     pub fn check_drivable(&self, board: Option<&dyn BoardLimits>) -> Result<(), PlanError> {
         let (name, (width_px, height_px)) = (self.name(), self.typical_mode().size_px());
-        let refuse = |problem: String, advice: &str| {
-            Err(PlanError::OutsideLimit { problem, advice: advice.to_owned() })
-        };
         let most_px = LONGEST_PERIOD - 2;
         if width_px.max(height_px) > most_px {
             return refuse(

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::{Margin, PlanError, Pwm};
+use super::{Margin, PlanError, Pwm, refuse};
 use crate::units::{Milliseconds, round};
 use crate::{Limit, Mode, Panel, Row};
 
@@ -69,28 +69,23 @@ impl Wait {
         let shortest_ms =
             (self.row.min.unwrap_or(0.0) - least_added_ms).max(self.floor_ms) + GUARD_MS;
         let longest_ms = self.row.max.map_or(f64::INFINITY, |max| max - most_added_ms - GUARD_MS);
-        let refuse = |cause: String, advice: String| {
-            let problem = format!(
-                "{} accepts {} for {}, but {cause}",
-                panel.name(),
-                self.row.range(),
-                self.row.name
-            );
-            Err(PlanError::OutsideLimit { problem, advice })
+        let problem = |cause: &str| {
+            let (name, range) = (self.row.name, self.row.range());
+            format!("{} accepts {range} for {name}, but {cause}", panel.name())
         };
         if shortest_ms.max(self.row.typ.unwrap_or(0.0)) > LONGEST_WAIT_MS {
-            let cause = format!("the design waits at most {LONGEST_WAIT_MS} ms");
             return refuse(
-                cause,
-                "check that row's figures and units in the panel file".to_owned(),
+                problem(&format!("the design waits at most {LONGEST_WAIT_MS} ms")),
+                "check that row's figures and units in the panel file",
             );
         }
         if shortest_ms > longest_ms {
             let needed_ms = (shortest_ms + most_added_ms + 2.0 * GUARD_MS).ceil();
             return refuse(
-                "no one wait keeps to that with every legal ramp and at every point of a frame"
-                    .to_owned(),
-                format!(
+                problem(
+                    "no one wait keeps to that with every legal ramp and at every point of a frame",
+                ),
+                &format!(
                     "nearest that works: a max of {needed_ms} ms, or narrow the ramp rows to what your load switch does"
                 ),
             );

@@ -11,7 +11,7 @@ use std::ops::RangeInclusive;
 use std::str::FromStr;
 
 use super::mode_choice::{self, Choice};
-use super::{BoardLimits, Overrides, PlanError};
+use super::{BoardLimits, Overrides, PlanError, refuse};
 use crate::{Mode, Panel};
 use input::Input;
 
@@ -162,10 +162,6 @@ struct Room {
     /// second line.
     latest_start_lines: f64,
     notes: Vec<String>,
-}
-
-fn refuse<T>(problem: String, advice: &str) -> Result<T, PlanError> {
-    Err(PlanError::OutsideLimit { problem, advice: advice.to_owned() })
 }
 
 /// Returns the accepted range for a measured period whose nominal value is `count`. The range extends to each side of
