@@ -30,7 +30,11 @@ impl Panel {
         name_or_path: impl AsRef<OsStr>,
         options: &ReadOptions,
     ) -> Result<Self, PanelError> {
-        let path = Path::new(&name_or_path);
+        Self::open_path(Path::new(&name_or_path), options)
+    }
+
+    /// The body of [`Panel::open`], which is not generic so that it is compiled only once.
+    fn open_path(path: &Path, options: &ReadOptions) -> Result<Self, PanelError> {
         let name = path.to_string_lossy();
         if let Some(panel) = Self::built_in_called(&name) {
             return Self::from_bytes(panel.toml().as_bytes(), &name, options);
