@@ -54,12 +54,12 @@ fn describe(text: &str, file: BoardFile, flaws: &mut Flaws) -> Option<Descriptio
         let loaded = file.loads.iter().flat_map(|load| &load.balls);
         let used = placements.iter().map(|pin| pin.ball);
         for ball in used.chain(on_headers.filter(is_general)).chain(loaded) {
-            flaws.keep(chip.facts().package.check(ball));
+            chip.facts().package.check(ball, flaws);
         }
     }
     check_edp(&pins, &lanes, flaws);
     check_memory(&pins, chip.as_deref(), flaws);
-    flaws.keep(video_in::check_widths(&pins));
+    video_in::check_widths(&pins, flaws);
     check_used_once(&pins, &placements, flaws);
     let pad_needs = chip.as_deref().map(|chip| {
         chip.check_jobs(&pins, flaws);
@@ -163,7 +163,7 @@ fn check_used_once(pins: &PinMap, placements: &[Placement<'_>], flaws: &mut Flaw
 
 fn check_memory(pins: &PinMap, chip: Option<&dyn Chip>, flaws: &mut Flaws) {
     let Some(memory) = &pins.memory else { return };
-    if chip.is_some_and(|chip| chip.facts().family.bidirectional_pad.is_none()) {
+    if chip.is_some_and(|chip| !chip.facts().family.supports_memory) {
         return flaws.add(
             memory.kind.span(),
             "external memory needs an ECP5 or a Gowin chip; leave [memory] out",

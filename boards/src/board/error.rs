@@ -4,8 +4,7 @@ use std::fmt::Write;
 
 use paneldrive_spec::Text;
 
-use super::flaws::{Flaws, MOST_FLAWS};
-use super::pins::Flaw;
+use super::flaws::{Flaw, Flaws, MOST_FLAWS};
 use crate::family::unsupported;
 
 const LONGEST_EXCERPT_CHARS: usize = 160;

@@ -2,12 +2,23 @@
 
 use std::ops::Range;
 
-use super::pins::Flaw;
-
 /// The span of a stand-in. A stand-in is a placeholder for a missing or unreadable value, so that checks can continue.
 pub const STAND_IN: Range<usize> = usize::MAX..usize::MAX;
 /// Reading stops at this many mistakes. A file with more is probably not a board file.
 pub const MOST_FLAWS: usize = 100;
+
+/// What is wrong in a board file, and where.
+pub struct Flaw {
+    pub span: Range<usize>,
+    pub message: String,
+}
+
+impl Flaw {
+    /// Returns the line of `text` on which the error starts, counted from 0.
+    pub fn line_index(&self, text: &str) -> usize {
+        text[..text.floor_char_boundary(self.span.start)].matches('\n').count()
+    }
+}
 
 #[derive(Default)]
 pub struct Flaws(Vec<Flaw>);
@@ -27,11 +38,6 @@ impl Flaws {
         if !self.is_full() {
             self.0.push(flaw);
         }
-    }
-
-    /// Returns the `Ok` value of `result`. For an `Err`, records the mistake and returns `None`.
-    pub fn keep<T>(&mut self, result: Result<T, Flaw>) -> Option<T> {
-        result.map_err(|flaw| self.add(flaw.span, flaw.message)).ok()
     }
 
     /// Adds the mistakes of `other`, by the rules of [`Self::add`].

@@ -22,7 +22,7 @@ impl PadNeeds {
     /// Checks the pin assignment. If one bank needs two different supplies and the family's tools would reject the
     /// design, adds an error to `flaws`. If the tools would accept the conflict, records a hazard instead.
     pub fn of(chip: &dyn Chip, pins: &PinMap, flaws: &mut Flaws) -> Self {
-        let rules = chip.pad_rules();
+        let rules = chip.facts().pad_rules;
         let mut users = pins.all_placements();
         // Skip an LVDS leg whose ball cannot be an LVDS output.
         // That mistake is reported elsewhere, and the ball must not set the bank's supply voltage.

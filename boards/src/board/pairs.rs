@@ -87,7 +87,7 @@ impl<'a> Survey<'a> {
 
     fn pairs(&self) -> Vec<HeaderPair> {
         let chip = self.board.chip.as_ref();
-        let supply_volts = chip.pad_rules().pair_volts.unwrap_or(LOGIC_VOLTS);
+        let supply_volts = chip.facts().pad_rules.pair_volts.unwrap_or(LOGIC_VOLTS);
         let pair_at = |plus: &HeaderPin<'_>| {
             let legs = partners::pair_of(chip, plus.ball).ok();
             let [_, minus] = legs.filter(|legs| legs[0].name == plus.ball.name)?;
@@ -122,7 +122,7 @@ impl<'a> Survey<'a> {
         let (chip, name) = (self.board.chip.as_ref(), &ball.name);
         let (pad, users) = (chip.pad(ball)?, checks::placements_of(&self.board.pins));
         let rival = users.iter().find(|pin| {
-            (shows_supply(pin) || (chip.pad_rules().must_match_bank)(pin.job))
+            (shows_supply(pin) || (chip.facts().pad_rules.must_match_bank)(pin.job))
                 && pin.volts != volts
                 && chip.pad(pin.ball).is_some_and(|other| other.bank == pad.bank)
         });

@@ -13,7 +13,7 @@ const SEE_THE_LIST: &str = "`paneldrive boards --board FILE --pairs` lists the p
 pub fn pair_of(chip: &dyn Chip, ball: &Ball) -> Result<Pair, String> {
     let (name, package) = (&ball.name, &chip.facts().package);
     let pad = chip.pad(ball).ok_or_else(|| format!("{name} is no I/O ball"))?;
-    if chip.pad_rules().side_of(pad.bank).is_none() {
+    if chip.facts().pad_rules.side_of(pad.bank).is_none() {
         return Err(format!("{name} is in bank {}, which has no LVDS outputs", pad.bank));
     }
     if pad.site.pad > 1 {
@@ -38,7 +38,7 @@ pub fn check(chip: &dyn Chip, pins: &PinMap, flaws: &mut Flaws) {
         let is_reversed = legs == [minus.name.as_str(), &plus.name];
         let both = format!("{} and {}", plus.name, minus.name);
         let message = if is_in_order || (is_reversed && !has_true_lvds) {
-            let side = chip.pad_rules().side_of(pad.bank);
+            let side = chip.facts().pad_rules.side_of(pad.bank);
             if *first_side.get_or_insert(side) == side {
                 continue;
             }

@@ -10,7 +10,7 @@ use serde::de::Error;
 use serde::{Deserialize, Deserializer};
 use toml::{Spanned, Value};
 
-use crate::build::netlist::Module;
+use crate::build::netlist::{Bit, Module};
 
 /// The default logic voltage, used for every pin unless the board file gives a different voltage.
 pub const LOGIC_VOLTS: f64 = 3.3;
@@ -40,23 +40,6 @@ impl<'de> Deserialize<'de> for Ball {
             _ => return Err(D::Error::custom("a ball is a name like \"P7\", or a pin number")),
         };
         Ok(Self { name, span: value.span() })
-    }
-}
-
-/// What is wrong in a board file, and where.
-pub struct Flaw {
-    pub span: Range<usize>,
-    pub message: String,
-}
-
-impl Flaw {
-    /// Returns the line of `text` on which the error starts, counted from 0.
-    pub fn line_index(&self, text: &str) -> usize {
-        text[..text.floor_char_boundary(self.span.start)].matches('\n').count()
-    }
-
-    pub fn at<T>(span: Range<usize>, message: impl Into<String>) -> Result<T, Self> {
-        Err(Self { span, message: message.into() })
     }
 }
 
@@ -393,6 +376,11 @@ impl Placement<'_> {
     /// Returns the name used in constraints files, such as `clk` or `led[3]`.
     pub fn name(&self) -> String {
         self.bit.map_or(self.port.clone(), |bit| format!("{}[{bit}]", self.port))
+    }
+
+    /// Returns the net on this pin in the top-level netlist `top`, if the design has the pin.
+    pub fn net_in(&self, top: &Module) -> Option<Bit> {
+        top.ports.get(&self.port)?.bits.get(self.bit.unwrap_or(0)).copied()
     }
 }
 

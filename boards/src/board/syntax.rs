@@ -7,8 +7,7 @@ use serde::de::DeserializeOwned;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue, ValueDeserializer};
 
-use super::flaws::{Flaws, STAND_IN};
-use super::pins::Flaw;
+use super::flaws::{Flaw, Flaws, STAND_IN};
 
 /// The version of the board format that this release reads and writes.
 const FORMAT: i64 = 1;

@@ -1,34 +1,38 @@
 //! Checks a board's video input: the number of colour bits, and the balls that are shared with other signals.
 
+use std::ops::Range;
+
 use paneldrive_spec::{Lane, LinkKind};
 
-use super::pins::{Flaw, Job, PinMap, Placement, VideoIn};
+use super::flaws::Flaws;
+use super::pins::{Job, PinMap, Placement, VideoIn};
 
-pub fn check_widths(pins: &PinMap) -> Result<(), Flaw> {
-    pins.video_in.iter().chain(&pins.video_in_two_links).try_for_each(check_width)
+pub fn check_widths(pins: &PinMap, flaws: &mut Flaws) {
+    let mut inputs = pins.video_in.iter().chain(&pins.video_in_two_links);
+    if let Some((span, message)) = inputs.find_map(first_mistake) {
+        flaws.add(span, message);
+    }
 }
 
-fn check_width(video: &VideoIn) -> Result<(), Flaw> {
+fn first_mistake(video: &VideoIn) -> Option<(Range<usize>, String)> {
     let red_count = video.red.get_ref().len();
     for (balls, is_green) in video.colours().into_iter().zip([false, true, false]) {
         let count = balls.get_ref().len();
         if ![5, 6, 8].contains(&count) {
             let message = format!("give 5, 6 or 8 balls, lowest bit first; this list has {count}");
-            return Flaw::at(balls.span(), message);
+            return Some((balls.span(), message));
         }
         if count != red_count && !(is_green && [red_count, count] == [5, 6]) {
             let message = format!(
                 "this list has {count} balls and `red` has {red_count}; give each colour the same number, or 5, 6 and 5"
             );
-            return Flaw::at(balls.span(), message);
+            return Some((balls.span(), message));
         }
     }
     let inputs = video.placements(video.depth_bits());
     let mut divided = video.divided.iter().flat_map(|divided| &divided.balls);
-    if let Some(ball) = divided.find(|ball| inputs.iter().all(|pin| pin.ball.name != ball.name)) {
-        return Flaw::at(ball.span.clone(), "`divided` may list only balls of the video input");
-    }
-    Ok(())
+    let ball = divided.find(|ball| inputs.iter().all(|pin| pin.ball.name != ball.name))?;
+    Some((ball.span.clone(), "`divided` may list only balls of the video input".to_owned()))
 }
 
 /// Whether the two placements in `both` may use the same ball. Any video input may share balls with d3 and with the

@@ -15,6 +15,15 @@ const SOURCE_RESERVE_NS: f64 = 2.0;
 /// The shorter half of the pixel clock, as a fraction of its period. Dividing by 3.5 gives halves of 3/7 and 4/7.
 pub const SHORTER_PHASE: f64 = 3.0 / 7.0;
 const USUAL_MARGIN: f64 = 1.1;
+/// A pair sends seven bits for each pixel, and two for each cycle of the PLL's clock.
+pub const BIT_CLOCKS_PER_PIXEL: f64 = 3.5;
+/// The pixel clock's shortest period, in bit clock cycles. The period alternates between three and four cycles.
+const SHORTEST_PIXEL_BIT_CLOCKS: f64 = 3.0;
+
+/// Rounds down to two decimal places.
+pub fn round_down(value: f64) -> f64 {
+    (value * 100.0).floor() / 100.0
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Domain {
@@ -42,6 +51,16 @@ pub struct Clock {
     /// The net to put the constraint on, named relative to the top level.
     /// `None` if the clock is a port or nextpnr derives its frequency.
     pub net: Option<&'static str>,
+}
+
+impl Clock {
+    /// Returns the bit clock and the pixel clock of the design's own serializer. `nets` is in the same order.
+    pub fn of_serializer(bit_mhz: f64, nets: [Option<&'static str>; 2]) -> [Self; 2] {
+        [
+            Self { domain: Domain::Bit, mhz: bit_mhz, net: nets[0] },
+            Self { domain: Domain::Pixel, mhz: bit_mhz / SHORTEST_PIXEL_BIT_CLOCKS, net: nets[1] },
+        ]
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -77,7 +96,7 @@ impl Clocks {
     /// Returns the limit on both setup and hold time at the video pins: period / 2 - `SOURCE_RESERVE_NS`.
     pub fn input_budget_ns(&self) -> f64 {
         let period_ns = 1e3 * INPUT_CLOCK_MARGIN / self.required_mhz(Domain::Input);
-        ((period_ns / 2.0 - SOURCE_RESERVE_NS) * 100.0).floor() / 100.0
+        round_down(period_ns / 2.0 - SOURCE_RESERVE_NS)
     }
 
     pub fn domains(&self) -> impl Iterator<Item = Domain> {

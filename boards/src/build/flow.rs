@@ -41,11 +41,7 @@ impl Design {
         chip.synthesise(&mut work)?;
 
         let merit = |placed: &Placed| {
-            placed
-                .fit
-                .as_ref()
-                .ok()
-                .map(|fit| (fit.misses().is_empty(), fit.clocks[0].achieved_mhz))
+            placed.fit.as_ref().ok().map(|fit| (fit.passed(), fit.clocks[0].achieved_mhz))
         };
         let mut place = |seed| {
             progress(&format!("nextpnr: place and route, seed {seed}"));
@@ -69,7 +65,7 @@ impl Design {
         let fit = best.fit.map_err(|flaw| {
             work.failure(work.nextpnr, format!("no seed gave a design that can be used: {flaw}"))
         })?;
-        if !fit.misses().is_empty() {
+        if !fit.passed() {
             return Err(BuildError::TimingMissed { fit: Box::new(fit), log });
         }
 

@@ -177,8 +177,7 @@ impl OutputFolder {
     /// # Errors
     /// As [`Self::open`], or if another process holds the lock.
     pub fn open_locked(path: &Path) -> Result<Self, FolderError> {
-        let lock = path.is_dir().then(|| Lock::take(path)).transpose();
-        let lock = lock.map_err(|_| FolderError::Busy { path: path.to_owned() })?;
+        let lock = path.is_dir().then(|| Lock::take(path)).transpose()?;
         Ok(Self { lock: Some(lock), ..Self::open(path)? })
     }
 

@@ -104,16 +104,15 @@ impl Top {
 
     /// Adds the pins and the pads of the board's external memory, which must be of this `kind`.
     pub fn add_memory(&mut self, board: &Board, kind: MemoryKind) -> Result<(), TopError> {
-        let pad = board.family().bidirectional_pad.filter(|_| board.memory() == Some(kind));
-        let pad = pad.ok_or_else(|| {
+        if board.memory() != Some(kind) {
             let title = board.title();
-            TopError::Unsupported(format!(
+            return Err(TopError::Unsupported(format!(
                 "the {title} has no {kind}; make the frame buffer for this board"
-            ))
-        })?;
+            )));
+        }
         let placements = board.pins().memory_placements();
         self.module.add_ports(ports_of(&placements));
-        memory::add_pads(&mut self.module, &placements, pad);
+        memory::add_pads(&mut self.module, &placements, board.family().bidirectional_pad);
         self.placements.extend(placements);
         self.clocks.has_memory = true;
         Ok(())
@@ -170,11 +169,9 @@ fn add_oscillator_and_serial(top: &mut Module, board: &Board) {
     }
     // With the weak pull-ups, an unconnected DDC bus reads as idle, with no device answering.
     for (bit, port) in DDC_PORTS.into_iter().enumerate() {
-        let pad = (board.family().open_drain_pad)(
-            port,
-            &format!("ddc_pulls[{bit}]"),
-            &format!("ddc_lines[{bit}]"),
-        );
+        let [pull, level] = ["pulls", "lines"].map(|net| format!("ddc_{net}[{bit}]"));
+        let pad =
+            (board.family().bidirectional_pad)(&format!("{port}_pad"), port, "1'b0", &pull, &level);
         top.verbatim(&[port, "ddc_lines"], &pad);
     }
 }

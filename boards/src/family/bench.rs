@@ -13,7 +13,7 @@ use crate::board::pins::{
 pub type Port<'a> = (&'a str, &'a str);
 
 /// The bit index of each of [`VIDEO_TIMING_PORTS`] in the testbench's `source` input.
-const SOURCE_TIMING_BITS: [usize; 4] = [27, 24, 25, 26];
+pub const SOURCE_TIMING_BITS: [usize; 4] = [27, 24, 25, 26];
 
 /// The ports that a bench has for an external memory, as `paneldrive_sim` takes them.
 pub const MEMORY_PORTS: &str =

@@ -8,7 +8,7 @@ use paneldrive_tools::Tool;
 use toml::Spanned;
 
 use super::package::Package;
-use super::pads::Pads;
+use super::pads::{PadRules, Pads};
 use super::read_back::{Candidate, Logic, Refusal, Stored};
 use crate::board::flaws::Flaws;
 use crate::board::pins::{PinMap, Placement};
@@ -46,11 +46,10 @@ pub struct Family {
     /// Whether `--invert-pair-enable` is allowed. The flag is for a family, such as Gowin, where we have only inferred
     /// the polarity of an LVDS pad's output enable and could be wrong.
     pub can_invert_pair_enable: bool,
-    /// Returns Verilog for an open-drain pad on `port`, with a weak pull-up.
-    /// The pad drives low while the net `pull` is high. The net `level` receives the level on the pad.
-    pub open_drain_pad: fn(port: &str, pull: &str, level: &str) -> String,
-    /// `None` if the family has no support for external memory.
-    pub bidirectional_pad: Option<BidirectionalPad>,
+    /// Whether a board file may have an external memory.
+    pub supports_memory: bool,
+    /// The pad for the DDC bus and a memory's data lines. On an iCE40, where only the bus uses it, it has a weak pull-up.
+    pub bidirectional_pad: BidirectionalPad,
 }
 
 /// Returns Verilog for the pad `name` on `port`. It drives `output` while `is_driven` is high, and feeds `input`.
@@ -60,6 +59,7 @@ pub type BidirectionalPad =
 /// The properties of one device in one package.
 pub struct Facts {
     pub family: &'static Family,
+    pub pad_rules: &'static PadRules,
     /// The manufacturer's part number, such as `iCE40HX8K-CB132`.
     pub part_number: String,
     pub rated_pair_mbps: f64,

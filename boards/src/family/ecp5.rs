@@ -37,14 +37,10 @@ pub const FAMILY: Family = Family {
     has_minus_ports: false,
     has_gearboxes: true,
     can_invert_pair_enable: false,
-    bidirectional_pad: Some(|name, port, output, is_driven, input| {
+    supports_memory: true,
+    bidirectional_pad: |name, port, output, is_driven, input| {
         format!(
             "TRELLIS_IO #(.DIR(\"BIDIR\")) {name} (.B({port}), .I({output}), .T(!{is_driven}), .O({input}));"
-        )
-    }),
-    open_drain_pad: |port, pull, level| {
-        format!(
-            "TRELLIS_IO #(.DIR(\"BIDIR\")) {port}_pad (.B({port}), .I(1'b0), .T(!{pull}), .O({level}));"
         )
     },
 };
@@ -84,7 +80,8 @@ impl Chip for Device {
         lanes: &[Lane],
         pixel_clock_hz: u64,
     ) -> Option<Clocks> {
-        let pll = PllSettings::for_pixel_clock(pins.oscillator.mhz, pixel_clock_hz)?;
+        let mut choices = PllSettings::all(pins.oscillator.mhz);
+        let pll = choices.find(|pll| pll.pixel_clock_hz() == pixel_clock_hz)?;
         Some(gearboxes::add(top, pll, lanes))
     }
 

@@ -42,11 +42,9 @@ pub const FAMILY: Family = Family {
     has_minus_ports: true,
     has_gearboxes: true,
     can_invert_pair_enable: true,
-    bidirectional_pad: Some(|name, port, output, is_driven, input| {
+    supports_memory: true,
+    bidirectional_pad: |name, port, output, is_driven, input| {
         format!("IOBUF {name} (.IO({port}), .I({output}), .OEN(!{is_driven}), .O({input}));")
-    }),
-    open_drain_pad: |port, pull, level| {
-        format!("IOBUF {port}_pad (.IO({port}), .I(1'b0), .OEN(!{pull}), .O({level}));")
     },
 };
 

@@ -37,10 +37,10 @@ pub const FAMILY: Family = Family {
     has_minus_ports: true,
     has_gearboxes: false,
     can_invert_pair_enable: false,
-    bidirectional_pad: None,
-    open_drain_pad: |port, pull, level| {
+    supports_memory: false,
+    bidirectional_pad: |name, port, output, is_driven, input| {
         format!(
-            "SB_IO #(.PIN_TYPE(6'b101001), .PULLUP(1'b1)) {port}_pad (\n    .PACKAGE_PIN({port}), .OUTPUT_ENABLE({pull}), .D_OUT_0(1'b0), .D_IN_0({level})\n);"
+            "SB_IO #(.PIN_TYPE(6'b101001), .PULLUP(1'b1)) {name} (\n    .PACKAGE_PIN({port}), .OUTPUT_ENABLE({is_driven}), .D_OUT_0({output}), .D_IN_0({input})\n);"
         )
     },
 };
@@ -66,7 +66,8 @@ impl Chip for Device {
         lanes: &[Lane],
         pixel_clock_hz: u64,
     ) -> Option<Clocks> {
-        let pll = PllSettings::for_pixel_clock(pins.oscillator.mhz, pixel_clock_hz)?;
+        let mut choices = PllSettings::all(pins.oscillator.mhz);
+        let pll = choices.find(|pll| pll.pixel_clock_hz() == pixel_clock_hz)?;
         for &lane in lanes {
             let site = self.facts.package.known_site(&pins.pair(lane)?[0]);
             primitives::add_pads(top, lane, self.cells_beside(site));

@@ -3,8 +3,8 @@
 use paneldrive_spec::Text;
 use toml::Spanned;
 
-use crate::board::flaws::STAND_IN;
-use crate::board::pins::{Ball, Flaw};
+use crate::board::flaws::{Flaws, STAND_IN};
+use crate::board::pins::Ball;
 
 /// A pad's position on the die: the column and row of its I/O tile, and the pad's number within that tile.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -47,31 +47,27 @@ pub struct Package {
 
 impl Package {
     /// Finds the line of `table` that starts with `{prefix}{wanted}{suffix}`, ignoring the case of `wanted`.
+    /// Adds an error to `flaws` if there is no such line.
     pub fn find(
         table: &'static str,
         (prefix, suffix): (&str, &str),
         wanted: &Spanned<String>,
-    ) -> Result<Self, Flaw> {
+        flaws: &mut Flaws,
+    ) -> Option<Self> {
         let packages = table.lines().filter_map(|line| {
             let (key, balls) = line.split_once(' ')?;
             let name = key.strip_prefix(prefix)?.strip_suffix(suffix)?;
             name.chars().all(char::is_alphanumeric).then_some(Self { name, balls })
         });
-        let mut packages: Vec<Self> = packages.collect();
-        match packages
-            .iter()
-            .position(|package| package.name.eq_ignore_ascii_case(wanted.get_ref()))
-        {
-            Some(index) => Ok(packages.swap_remove(index)),
-            None => {
-                let names: Vec<&str> = packages.iter().map(|package| package.name).collect();
-                let names = names.join(", ").to_uppercase();
-                Flaw::at(
-                    wanted.span(),
-                    format!("this device has no such package; give one of {names}"),
-                )
-            }
+        let found =
+            packages.clone().find(|package| package.name.eq_ignore_ascii_case(wanted.get_ref()));
+        if found.is_none() {
+            let names = Vec::from_iter(packages.map(|package| package.name.to_uppercase()));
+            let message =
+                format!("this device has no such package; give one of {}", names.join(", "));
+            flaws.add(wanted.span(), message);
         }
+        found
     }
 
     pub fn site(&self, ball: &Ball) -> Option<Site> {
@@ -92,16 +88,13 @@ impl Package {
         self.site(ball).unwrap_or_default()
     }
 
-    pub fn check(&self, ball: &Ball) -> Result<(), Flaw> {
-        if self.site(ball).is_some() {
-            return Ok(());
-        }
-        let (name, package) = (Text::new(&ball.name), self.name.to_uppercase());
-        Flaw::at(
-            ball.span.clone(),
-            format!(
+    pub fn check(&self, ball: &Ball, flaws: &mut Flaws) {
+        if self.site(ball).is_none() {
+            let (name, package) = (Text::new(&ball.name), self.name.to_uppercase());
+            let message = format!(
                 "{package} has no I/O ball \"{name}\"; give the package's ball, not a header's pin"
-            ),
-        )
+            );
+            flaws.add(ball.span.clone(), message);
+        }
     }
 }

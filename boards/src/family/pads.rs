@@ -32,8 +32,6 @@ impl PadRules {
 
 /// The pads of one device in one package.
 pub trait Pads {
-    fn pad_rules(&self) -> &'static PadRules;
-
     /// Returns the I/O pad that is bonded to `ball`, or `None` if `ball` is not a general I/O ball of the package.
     fn pad(&self, ball: &Ball) -> Option<Pad>;
 

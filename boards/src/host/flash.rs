@@ -116,14 +116,9 @@ pub fn flash_with(
     mut say: impl FnMut(&str),
 ) -> Result<Flashed, FlashError> {
     let mut job = Job::new(folder, options)?;
-    let mut running =
-        if options.skips_power_down { None } else { job.running_design(options, &mut say)? };
+    let mut running = if options.skips_power_down { None } else { job.running_design(&mut say)? };
     if let Some(board) = running.as_ref().and_then(Remote::board) {
-        job.found(
-            board,
-            &format!("the design on the board was built for the {}", board.title()),
-            options,
-        )?;
+        job.found(board)?;
     }
     let tool = job.programmer()?;
     job.warnings.iter().for_each(|warning| say(&format!("warning: {warning}")));
@@ -142,6 +137,7 @@ pub fn flash_with(
 }
 
 struct Job {
+    options: FlashOptions,
     /// The build folder, locked so that no build replaces the bitstream during the flash.
     folder: OutputFolder,
     recorded: Option<Board>,
@@ -171,8 +167,15 @@ impl Job {
         )
         .map_err(FlashError::SeveralBoards)?;
         let (board, is_usb_listed) = (boards[0], devices.is_some());
-        let mut job =
-            Self { folder, recorded, board, device: device.clone(), is_usb_listed, warnings };
+        let mut job = Self {
+            options: options.clone(),
+            folder,
+            recorded,
+            board,
+            device: device.clone(),
+            is_usb_listed,
+            warnings,
+        };
 
         let Some(device) = device else { return Ok(job) };
         // Reject a --port that belongs to another device. Otherwise we would power down one board and flash another.
@@ -188,7 +191,7 @@ impl Job {
         let recognised = choice::recognise(&device);
         if !boards.iter().any(|board| choice::may_be(&device, board)) {
             let name = Text::new(device.product.clone().unwrap_or(device.id.to_string()));
-            job.refuse(&format!("the board on USB calls itself \"{name}\""), recognised, options)?;
+            job.refuse(&format!("the board on USB calls itself \"{name}\""), recognised)?;
         } else if !boards.iter().any(|board| choice::is_named_like(&device, board)) {
             job.warnings.push(format!(
                 "the board's file gives no `usb.product`, so any device with the ID {} is taken for it",
@@ -207,12 +210,7 @@ impl Job {
 
     /// Checks the build to be flashed against `board`, which the running design was built for. Fails if the boards
     /// differ, unless USB has already identified the connected board or the flash is forced.
-    fn found(
-        &mut self,
-        board: Board,
-        evidence: &str,
-        options: &FlashOptions,
-    ) -> Result<(), FlashError> {
+    fn found(&mut self, board: Board) -> Result<(), FlashError> {
         // If USB identifies the board, ignore the running design.
         // Even if the running design is for another board, this flash will correct that mistake.
         if self.device.as_ref().is_some_and(|device| choice::identifies(device, &self.board)) {
@@ -222,7 +220,8 @@ impl Job {
             .recorded
             .map_or(board.chip() != self.board.chip(), |recorded| recorded.name() != board.name())
         {
-            self.refuse(evidence, Some(board), options)?;
+            let evidence = format!("the design on the board was built for the {}", board.title());
+            self.refuse(&evidence, Some(board))?;
         }
         if self.is_better_known_as(&board) {
             self.board = board;
@@ -230,13 +229,8 @@ impl Job {
         Ok(())
     }
 
-    fn refuse(
-        &self,
-        evidence: &str,
-        found: Option<Board>,
-        options: &FlashOptions,
-    ) -> Result<(), FlashError> {
-        if options.is_forced {
+    fn refuse(&self, evidence: &str, found: Option<Board>) -> Result<(), FlashError> {
+        if self.options.is_forced {
             return Ok(());
         }
         // Suggest --board only if the build is for a built-in board.
@@ -253,10 +247,9 @@ impl Job {
 
     fn running_design(
         &self,
-        options: &FlashOptions,
         say: &mut dyn FnMut(&str),
     ) -> Result<Option<Remote<'static>>, FlashError> {
-        let port = match (&options.port, &self.device) {
+        let port = match (&self.options.port, &self.device) {
             (Some(port), _) => Ok(port.clone()),
             (None, Some(device)) if device.address.is_some() => {
                 choice::serial_port(device, &self.board).ok_or(RemoteError::NoBoard)

@@ -10,7 +10,7 @@ use super::faults::Fault;
 use super::findings::listed;
 use super::plug::{Net, Plug};
 use super::readings::{NOT_TAKEN, OTHERS, Readings, ReadingsError, probe_named};
-use super::steps::{Probe, Spot, Step, steps_for};
+use super::steps::{Probe, Spot, Step, index_of, steps_for};
 use crate::adapter::wiring::parts::resistor;
 use crate::adapter::wiring::{BLIND_GUARD, LOAD_OHMS, Wiring};
 use crate::board::Board;
@@ -334,11 +334,7 @@ impl Checklist {
             |step: &Step| if let Order::Alternate(lane) = step.order { Some(lane) } else { None };
         let lane = self.steps.iter().find_map(alternating)?;
         Some([Order::Plus(lane), Order::Minus(lane), Order::Alternate(lane)].map(|order| {
-            let step = self
-                .steps
-                .iter()
-                .position(|step| step.order == order)
-                .expect("each leg has a step");
+            let step = index_of(&self.steps, order);
             self.plug.pair(lane).map(|point| Probe { step, spot: Spot::Point(point) })
         }))
     }

@@ -1,5 +1,7 @@
 //! Finds the fewest faults that explain the readings, and the next reading that best rules out other faults.
 
+use std::collections::BTreeSet;
+
 use paneldrive_hdl::wire_check::Order;
 use paneldrive_spec::Lane;
 
@@ -8,7 +10,7 @@ use super::expectation::{COARSE_ERROR_VOLTS, Evidence, Expectation};
 use super::faults::{self, Fault};
 use super::plug::{Net, Plug};
 use super::readings::Readings;
-use super::steps::{Probe, Spot, Step};
+use super::steps::{Probe, Spot, Step, index_of};
 use crate::board::pins::LOGIC_VOLTS;
 
 /// The plausible range of the measured 3.3 V rail.
@@ -57,9 +59,8 @@ impl<'a> Diagnosis<'a> {
         let is_fine = of_legs.into_iter().any(|evidence| has_millivolts(evidence.volts));
         for lane in plug.lvds.lanes() {
             let [plus, minus] = plug.pair(lane);
-            let [one, zero] = [Order::Plus(lane), Order::Minus(lane)].map(|order| {
-                steps.iter().position(|step| step.order == order).expect("each leg has a step")
-            });
+            let [one, zero] =
+                [Order::Plus(lane), Order::Minus(lane)].map(|order| index_of(steps, order));
             let swings =
                 [(probe(one, plus), probe(one, minus)), (probe(zero, minus), probe(zero, plus))];
             let at_rest = (probe(0, minus), probe(0, plus));
@@ -130,9 +131,7 @@ impl<'a> Diagnosis<'a> {
     fn whole_plug(&self) -> Option<Vec<Fault>> {
         let count = |faults: &[Fault]| self.misfits(&self.with(faults)).len();
         let wrong = self.misfits(&self.with(&[]));
-        let mut points = Vec::from_iter(wrong.iter().flat_map(Evidence::points));
-        points.sort_unstable();
-        points.dedup();
+        let points = BTreeSet::from_iter(wrong.iter().flat_map(Evidence::points));
         // Do not blame the whole plug if the failures are on at most two pins (`is_local`).
         // One crossed pair is enough to fail many readings.
         let (as_drawn, is_local) = (wrong.len(), points.len() <= 2);
@@ -200,13 +199,11 @@ impl<'a> Diagnosis<'a> {
     /// Returns the measuring points whose readings failed. A multi-pin reading does not tell which pin is at fault.
     /// Only a supply can make such a reading fail, so in that case every supply pin is added to the result.
     fn suspects(&self, misfits: &[Evidence]) -> Vec<usize> {
-        let mut points = Vec::from_iter(misfits.iter().flat_map(Evidence::points));
+        let mut points = BTreeSet::from_iter(misfits.iter().flat_map(Evidence::points));
         if misfits.iter().any(|evidence| evidence.probe.spot == Spot::Others) {
             points.extend(self.plug.points_where(|net| net.is_some_and(Net::is_supply)));
         }
-        points.sort_unstable();
-        points.dedup();
-        points
+        Vec::from_iter(points)
     }
 
     fn wrong_level(&self, evidence: &Evidence) -> Option<Fault> {
@@ -266,10 +263,9 @@ impl<'a> Diagnosis<'a> {
             return None;
         }
 
-        let mut points =
-            Vec::from_iter(rivals.iter().chain([fault]).flat_map(|fault| fault.points(self.plug)));
-        points.sort_unstable();
-        points.dedup();
+        let points = BTreeSet::from_iter(
+            rivals.iter().chain([fault]).flat_map(|fault| fault.points(self.plug)),
+        );
         let (mut most, mut best) = (0, None);
         // Try single pins first, as one pin is less work to measure than a multi-pin reading (`Spot::Others`).
         for spot in points.into_iter().map(Spot::Point).chain([Spot::Others]) {

@@ -38,6 +38,11 @@ pub struct Step {
     pub(super) others: Vec<usize>,
 }
 
+/// Returns the index of the step that drives an LVDS pair with `order`.
+pub fn index_of(steps: &[Step], order: Order) -> usize {
+    steps.iter().position(|step| step.order == order).expect("each leg has a step")
+}
+
 /// Returns the steps in order. The supplies come last, so that most shorts are found before a supply is switched on.
 pub fn steps_for(plug: &Plug) -> Vec<Step> {
     let step = |name: &str, order: Order, meaning: &str, nets: &[Net]| {

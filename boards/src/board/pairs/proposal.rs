@@ -31,7 +31,7 @@ pub fn make(
     spare_pins: &[&HeaderPin<'_>],
     enables: Option<[&Ball; 4]>,
 ) -> (Option<String>, Vec<String>) {
-    let sides = board.chip.pad_rules().pair_sides;
+    let sides = board.chip.facts().pad_rules.pair_sides;
     let single_banks = sides.iter().flat_map(|banks| banks.chunks(1));
     let mut choices = Vec::new();
     for banks in single_banks.chain(sides.iter().copied()) {

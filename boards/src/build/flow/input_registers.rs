@@ -57,10 +57,7 @@ fn place(top: &mut Module, pins: &PinMap, sites_near: impl Fn(&Ball) -> Vec<Stri
         BTreeMap::from_iter(fixed.map(|site| (tile_of(site.text()).to_owned(), None)));
     let mut taken = BTreeSet::new();
     for pin in [pins.video_in_placements_of(top), pins.memory_placements()].concat() {
-        let port = top.ports.get(&pin.port);
-        let Some(&net) = port.and_then(|port| port.bits.get(pin.bit.unwrap_or(0))) else {
-            continue;
-        };
+        let Some(net) = pin.net_in(top) else { continue };
         for name in registers_on(top, net) {
             let register =
                 top.cells.get_mut(&name).filter(|cell| !cell.attributes.contains_key("BEL"));

@@ -4,7 +4,7 @@ use super::fit::MemoryWindow;
 use super::paths::Worst;
 use super::sdf::{Delay, Graph, Pin};
 use crate::board::pins::MEMORY_PREFIX;
-use crate::build::clocks::SHORTER_PHASE;
+use crate::build::clocks::{SHORTER_PHASE, round_down};
 
 /// Our own limit on both setup and hold time, for either memory. An SDRAM's data sheet asks for 1.5 and 1 ns.
 const LEAST_NS: f64 = 2.0;
@@ -32,14 +32,13 @@ pub fn of(graph: &Graph<'_>, reading: &Worst, pixel_clock_mhz: f64) -> Option<Me
 
     // The outputs change at the pixel clock's rising edge, and the memory's clock at its falling edge.
     let phase_ns = SHORTER_PHASE * 1e3 / pixel_clock_mhz;
-    let rounded_down = |ns: f64| (ns * 100.0).floor() / 100.0;
     Some(MemoryWindow {
-        setup_ns: rounded_down(phase_ns + (clock.min_ps - data.max_ps) / 1e3),
-        hold_ns: rounded_down(phase_ns + (data.min_ps - clock.max_ps) / 1e3),
+        setup_ns: round_down(phase_ns + (clock.min_ps - data.max_ps) / 1e3),
+        hold_ns: round_down(phase_ns + (data.min_ps - clock.max_ps) / 1e3),
         least_ns: LEAST_NS,
         read_ns: ((reading.setup_ps + reading.hold_ps) / 10.0).ceil() / 100.0,
         // The data's valid time minus the longer gap between two read phases. Within this, some phase always works.
-        read_budget_ns: rounded_down(phase_ns - INVALID_NS),
+        read_budget_ns: round_down(phase_ns - INVALID_NS),
     })
 }
 

@@ -10,7 +10,7 @@ use super::fit::{ClockResult, Crossing, Fit, InputWindow, Resources};
 use super::memory_window;
 use super::paths::{self, Worst};
 use super::sdf::Graph;
-use crate::build::clocks::{Clocks, Domain};
+use crate::build::clocks::{Clocks, Domain, round_down};
 
 /// The relative tolerance when matching a reported constraint to a clock. nextpnr rounds periods to whole picoseconds,
 /// so the reported frequency differs slightly from the requested frequency.
@@ -93,10 +93,6 @@ pub fn judge(
         resources: Resources { logic_cells: cells.used, logic_cells_available: cells.available },
         seed,
     })
-}
-
-fn round_down(value: f64) -> f64 {
-    (value * 100.0).floor() / 100.0
 }
 
 /// Returns each domain's Fmax. Clocks in the report are matched to domains by their constrained frequency, because net

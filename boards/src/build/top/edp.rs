@@ -39,12 +39,7 @@ impl Link for EdpLink<'_> {
         let lane =
             |lane| output(&format!("lane{lane}"), 20, meaning).part_of(&format!("lanes${lane}"));
         ports.extend((0..self.stream.link.lanes).map(lane));
-        ports.extend(
-            self.plan
-                .live()
-                .into_iter()
-                .flat_map(|live| live::core_ports(live, self.pixel_clock())),
-        );
+        ports.extend(live::core_ports(self.plan, self.pixel_clock()));
         ports
     }
 

@@ -1,6 +1,6 @@
 //! The ports and wiring that a top level needs for a live video input.
 
-use paneldrive_spec::{LiveVideo, SamplingEdge};
+use paneldrive_spec::{LiveVideo, Plan, SamplingEdge};
 
 use super::link::CorePort;
 use crate::build::verilog::Module;
@@ -11,7 +11,9 @@ fn wires(live: &LiveVideo) -> impl Iterator<Item = (&'static str, u32)> {
     ["red", "green", "blue"].into_iter().zip(LiveVideo::bits_by_colour(live.depth_bits)).rev()
 }
 
-pub fn core_ports(live: &LiveVideo, link_clock: &str) -> Vec<CorePort> {
+/// Returns the ports of the live input, or none if `plan` has no live input.
+pub fn core_ports(plan: &Plan, link_clock: &str) -> Vec<CorePort> {
+    let Some(live) = plan.live() else { return Vec::new() };
     let edge = if live.edge == SamplingEdge::Rising { "rising" } else { "falling" };
     let mhz = live.source_mode.pixel_clock_mhz();
     let pin = |name: &str, bits, meaning: &str| {

@@ -45,12 +45,7 @@ impl Link for LvdsLink<'_> {
             output(&format!("lvds_slot{slot}"), 10, meaning).part_of(&format!("slots${slot}"))
         };
         ports.extend((0..7).map(slot));
-        ports.extend(
-            self.plan
-                .live()
-                .into_iter()
-                .flat_map(|live| live::core_ports(live, self.pixel_clock())),
-        );
+        ports.extend(live::core_ports(self.plan, self.pixel_clock()));
         ports
     }
 

@@ -14,8 +14,6 @@ use crate::export::pixels::PixelInput;
 pub const BANK_SUPPLY: &str =
     "The pairs use LVDS_25, so they must be in a high-range (HR) bank whose VCCO is 2.5 V.";
 const SOURCE_CLOCK: &str = "source_clock";
-/// The pixel clock's shortest period, in bit clock cycles. The period alternates between three and four cycles.
-const SHORTEST_PIXEL_BIT_CLOCKS: f64 = 3.0;
 /// The maximum delay on the button and enable pins. The figure is our own choice, and is not critical, because these
 /// signals are timed in microseconds.
 const SLOW_PIN_NS: f64 = 20.0;
@@ -104,11 +102,7 @@ set_false_path -from [get_clocks {{bit_clock}}] -to {pairs}
 }
 
 fn clocks_of(plan: &Plan, mmcm: MmcmSettings) -> Clocks {
-    let (bit_mhz, net) = (mmcm.bit_clock_mhz(), None);
-    let from_mmcm = [
-        Clock { domain: Domain::Bit, mhz: bit_mhz, net },
-        Clock { domain: Domain::Pixel, mhz: bit_mhz / SHORTEST_PIXEL_BIT_CLOCKS, net },
-    ];
+    let from_mmcm = Clock::of_serializer(mmcm.bit_clock_mhz(), [None; 2]);
     let mut clocks = Clocks::new(&from_mmcm, mmcm.reference_mhz, mmcm.to_string());
     plan.live().iter().for_each(|live| clocks.add_input(live.source_mode.pixel_clock_mhz()));
     clocks

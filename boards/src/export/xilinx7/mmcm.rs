@@ -8,6 +8,8 @@ use std::ops::RangeInclusive;
 
 use paneldrive_spec::units::round;
 
+use crate::build::clocks::BIT_CLOCKS_PER_PIXEL;
+
 /// The phase detector must run above this frequency. Exactly 10 MHz is excluded, since an oscillator a few ppm slow
 /// would be under the limit. The detector's upper limit, 450 MHz, is above any oscillator that the design accepts.
 pub const DETECTOR_ABOVE_MHZ: f64 = 10.0;
@@ -20,7 +22,6 @@ const MULTIPLIER_EIGHTHS: RangeInclusive<u32> = 16..=512;
 /// The output dividers to try. Only integers are used, because they keep the bit clock's duty cycle at 50 %.
 /// A divider of 1 is omitted, because the output would be too fast for a global buffer.
 const OUTPUT_DIVIDERS: RangeInclusive<u32> = 2..=128;
-const BIT_CLOCKS_PER_PIXEL: f64 = 3.5;
 /// `MmcmSettings::choices` groups the output frequencies into bands of this relative width (0.25 %). The frequencies in
 /// one band are equally good for a panel, so only the lowest-jitter setting in each band is kept.
 const BAND: f64 = 0.0025;

@@ -64,13 +64,13 @@ impl Device {
                     (8, 756.0)
                 }
             };
-        let package =
-            flaws.keep(Package::find(include_str!("packages.txt"), (die, ""), &part.package))?;
+        let package = Package::find(include_str!("packages.txt"), (die, ""), &part.package, flaws)?;
         let package_code =
             package.name.replace("CABGA", "BG").replace("CSFBGA", "MG").replace("TQFP", "TG");
         Some(Self {
             facts: Facts {
                 family: &super::FAMILY,
+                pad_rules: &PAD_RULES,
                 part_number: format!("{name}-{speed_grade}{package_code}"),
                 rated_pair_mbps,
                 live_speeds_mhz: [if speed_grade == 8 { 150.0 } else { 115.0 }, f64::INFINITY],
@@ -141,10 +141,6 @@ impl Device {
 }
 
 impl Pads for Device {
-    fn pad_rules(&self) -> &'static PadRules {
-        &PAD_RULES
-    }
-
     fn pad(&self, ball: &Ball) -> Option<Pad> {
         let site = self.facts.package.site(ball)?;
         Some(Pad { site, bank: site.bank, is_configuration_pin: site.bank == CONFIGURATION_BANK })

@@ -6,12 +6,12 @@ use std::ops::RangeInclusive;
 
 use paneldrive_spec::units::round;
 
+use crate::build::clocks::BIT_CLOCKS_PER_PIXEL;
 use crate::build::verilog::{Module, input, output};
 
 const LEAST_DETECTOR_MHZ: f64 = 10.0;
 const VCO_MHZ: RangeInclusive<f64> = 400.0..=800.0;
 const OUTPUT_MHZ: RangeInclusive<f64> = 10.0..=400.0;
-const EDGE_CLOCKS_PER_PIXEL: f64 = 3.5;
 
 /// The PLL's dividers. The CLKOP output is used for feedback, and the CLKOS output clocks the design.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,10 +41,6 @@ impl PllSettings {
         settings.filter(Self::is_legal)
     }
 
-    pub fn for_pixel_clock(reference_mhz: NonZeroU8, pixel_clock_hz: u64) -> Option<Self> {
-        Self::all(reference_mhz).find(|pll| pll.pixel_clock_hz() == pixel_clock_hz)
-    }
-
     pub fn for_exactly(reference_mhz: NonZeroU8, output_hz: u64) -> Option<Self> {
         Self::all(reference_mhz).find(|pll| (pll.output_mhz() * 1e6).round() as u64 == output_hz)
     }
@@ -68,7 +64,7 @@ impl PllSettings {
     }
 
     pub fn pixel_clock_hz(&self) -> u64 {
-        (self.output_mhz() * 1e6 / EDGE_CLOCKS_PER_PIXEL).round() as u64
+        (self.output_mhz() * 1e6 / BIT_CLOCKS_PER_PIXEL).round() as u64
     }
 
     /// Adds the PLL, which drives `pll_clock` and `is_pll_locked`.

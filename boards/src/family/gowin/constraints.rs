@@ -2,8 +2,8 @@
 //! The CST format has no clock constraints, so `top.cst` holds the SDC lines as comments.
 
 use super::gearboxes::{DIVIDER, FAST_CLOCK, PIXEL_CLOCK};
-use super::pll::FAST_CLOCKS_PER_PIXEL;
 use crate::board::pins::{Job, Placement, Polarity, VIDEO_TIMING_PORTS};
+use crate::build::clocks::BIT_CLOCKS_PER_PIXEL;
 
 const SDC_MARK: &str = "// SDC: ";
 /// The site for the pixel clock's divider. This site shares its clock gate with the gearboxes on the bottom side of the
@@ -58,7 +58,7 @@ pub fn of_clock(net: &str, mhz: f64) -> String {
         None => rate(format!("get_ports {net}"), mhz),
         Some(path) => format!(
             "INS_LOC \"{path}{DIVIDER}\" {DIVIDER_SITE};\n{}{}",
-            rate(format!("get_nets {path}{FAST_CLOCK}"), FAST_CLOCKS_PER_PIXEL * mhz),
+            rate(format!("get_nets {path}{FAST_CLOCK}"), BIT_CLOCKS_PER_PIXEL * mhz),
             rate(format!("get_nets {net}"), mhz)
         ),
     }

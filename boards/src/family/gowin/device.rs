@@ -45,9 +45,10 @@ impl Device {
             flaws.add(grade.span(), message);
         }
         let package =
-            flaws.keep(Package::find(include_str!("packages.txt"), ("9C-", ""), &part.package))?;
+            Package::find(include_str!("packages.txt"), ("9C-", ""), &part.package, flaws)?;
         let facts = Facts {
             family: &super::FAMILY,
+            pad_rules: &PAD_RULES,
             part_number: PART_NUMBER.to_owned(),
             rated_pair_mbps: RATED_PAIR_MBPS,
             live_speeds_mhz: [100.0, 78.0],
@@ -59,10 +60,6 @@ impl Device {
 }
 
 impl Pads for Device {
-    fn pad_rules(&self) -> &'static PadRules {
-        &PAD_RULES
-    }
-
     fn pad(&self, ball: &Ball) -> Option<Pad> {
         let site = self.facts.package.site(ball)?;
         let is_configuration_pin =

@@ -58,7 +58,13 @@ CLKDIV #(.DIV_MODE("3.5")) {DIVIDER} (.HCLKIN(gated_clock), .RESETN(!reset_gearb
                 Vec::from_iter((0..7).map(slot)).join(" ")
             ),
         );
-        add_pad(top, lane, &level, "are_pairs_driven");
+        // The pad's enable is asynchronous.
+        top.verbatim(
+            &[format!("{name}_p"), format!("{name}_n")],
+            &format!(
+                "TLVDS_TBUF {name}_pad (.I({level}), .OEN(!(are_pairs_driven)), .O({name}_p), .OB({name}_n));"
+            ),
+        );
     }
     let mhz = pll.pixel_clock_hz() as f64 / 1e6;
     Clocks::new(
@@ -66,15 +72,4 @@ CLKDIV #(.DIV_MODE("3.5")) {DIVIDER} (.HCLKIN(gated_clock), .RESETN(!reset_gearb
         reference_mhz,
         format!("{} Mb/s a pair; {pll}", round(2.0 * pll.output_mhz())),
     )
-}
-
-/// Adds a tri-state LVDS output buffer for `lane`. Its enable, `is_driven`, is asynchronous.
-pub fn add_pad(top: &mut Module, lane: Lane, level: &str, is_driven: &str) {
-    let name = lane.port();
-    top.verbatim(
-        &[format!("{name}_p"), format!("{name}_n")],
-        &format!(
-            "TLVDS_TBUF {name}_pad (.I({level}), .OEN(!({is_driven})), .O({name}_p), .OB({name}_n));"
-        ),
-    );
 }

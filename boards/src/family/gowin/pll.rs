@@ -6,12 +6,13 @@ use std::ops::RangeInclusive;
 
 use paneldrive_spec::units::round;
 
+use crate::build::clocks::BIT_CLOCKS_PER_PIXEL;
+
 const DETECTOR_MHZ: RangeInclusive<f64> = 3.0..=400.0;
 const VCO_MHZ: RangeInclusive<f64> = 400.0..=1200.0;
 const OUTPUT_MHZ: RangeInclusive<f64> = 3.125..=600.0;
 const LARGEST_SELECTOR: u32 = 63;
 const OUTPUT_DIVIDERS: [u32; 11] = [2, 4, 8, 16, 32, 48, 64, 80, 96, 112, 128];
-pub const FAST_CLOCKS_PER_PIXEL: f64 = 3.5;
 /// The parameters' names, in the order of [`PllSettings::selectors`].
 const SELECTORS: [&str; 3] = ["IDIV_SEL", "FBDIV_SEL", "ODIV_SEL"];
 
@@ -58,7 +59,7 @@ impl PllSettings {
     }
 
     pub fn pixel_clock_hz(&self) -> u64 {
-        (self.output_mhz() * 1e6 / FAST_CLOCKS_PER_PIXEL).round() as u64
+        (self.output_mhz() * 1e6 / BIT_CLOCKS_PER_PIXEL).round() as u64
     }
 }
 

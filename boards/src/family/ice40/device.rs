@@ -82,11 +82,8 @@ impl Device {
             flaws.add(grade.span(), "an iCE40 has no speed grade; leave it out");
         }
         let prefix = format!("{}-", die.name);
-        let package = flaws.keep(Package::find(
-            include_str!("packages.txt"),
-            (&prefix, suffix),
-            &part.package,
-        ))?;
+        let package =
+            Package::find(include_str!("packages.txt"), (&prefix, suffix), &part.package, flaws)?;
         if SMALL_PACKAGES_WITHOUT_PLL.contains(&package.name) {
             flaws.add(part.package.span(), "this package has no PLL; use another board");
         }
@@ -96,6 +93,7 @@ impl Device {
             die,
             facts: Facts {
                 family: &super::FAMILY,
+                pad_rules: &PAD_RULES,
                 part_number: format!(
                     "iCE40{}-{}",
                     kind.to_uppercase(),
@@ -160,10 +158,6 @@ impl Device {
 }
 
 impl Pads for Device {
-    fn pad_rules(&self) -> &'static PadRules {
-        &PAD_RULES
-    }
-
     /// Looks up a ball's pad and I/O bank. The die's four edges are banks 0 to 3, clockwise from the top. The SPI pins
     /// form bank 4, which has a separate supply.
     fn pad(&self, ball: &Ball) -> Option<Pad> {

@@ -14,10 +14,7 @@ pub fn add(top: &mut Module, pins: &PinMap) {
     let mut new_nets = top.new_nets();
     let inputs = pins.video_in_placements_of(top);
     for pin in inputs.iter().filter(|pin| pin.port != VIDEO_TIMING_PORTS[0]) {
-        let port = top.ports.get(&pin.port);
-        let Some(&pad) = port.and_then(|port| port.bits.get(pin.bit.unwrap_or(0))) else {
-            continue;
-        };
+        let Some(pad) = pin.net_in(top) else { continue };
         let nets = Vec::from_iter([pad].into_iter().chain(new_nets.by_ref().take(BUFFERS)));
         for register in top.cells.values_mut().filter(|cell| cell.bit("D") == Some(pad)) {
             register.connect("D", Direction::Input, vec![nets[BUFFERS]]);

@@ -6,13 +6,14 @@ use std::ops::RangeInclusive;
 
 use paneldrive_spec::units::round;
 
+use crate::build::clocks::BIT_CLOCKS_PER_PIXEL;
+
 /// The phase detector must run above this frequency.
 /// At exactly 10 MHz, a slightly slow reference (a few ppm) would be out of range.
 const DETECTOR_ABOVE_MHZ: f64 = 10.0;
 const DETECTOR_MAX_MHZ: f64 = 133.0;
 const VCO_MHZ: RangeInclusive<f64> = 533.0..=1066.0;
 const OUTPUT_MHZ: RangeInclusive<f64> = 16.0..=275.0;
-const BIT_CLOCKS_PER_PIXEL: f64 = 3.5;
 /// The loop filter's setting goes up by one at each of these detector frequencies.
 const FILTER_STEPS_MHZ: [f64; 5] = [17.0, 26.0, 44.0, 66.0, 101.0];
 
@@ -43,10 +44,6 @@ impl PllSettings {
             && VCO_MHZ.contains(&self.vco_mhz())
             && OUTPUT_MHZ.contains(&self.output_mhz())
             && (1..=6).contains(&self.divq)
-    }
-
-    pub fn for_pixel_clock(reference_mhz: NonZeroU8, pixel_clock_hz: u64) -> Option<Self> {
-        Self::all(reference_mhz).find(|pll| pll.pixel_clock_hz() == pixel_clock_hz)
     }
 
     pub fn output_mhz(&self) -> f64 {

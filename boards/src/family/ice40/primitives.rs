@@ -3,11 +3,9 @@
 use paneldrive_spec::Lane;
 
 use super::pll::PllSettings;
-use crate::build::clocks::{Clock, Clocks, Domain};
+use crate::build::clocks::{Clock, Clocks};
 use crate::build::verilog::{Module, input, output};
 
-/// The pixel clock's shortest period, in bit clock cycles. The period alternates between three and four cycles.
-const SHORTEST_PIXEL_BIT_CLOCKS: f64 = 3.0;
 /// The bit clock's target Fmax, which is the chip's limit for a global clock. Aiming above the real frequency leaves a
 /// margin for the PLL's uneven duty cycle. nextpnr assumes a duty cycle of 50 %.
 const BIT_CLOCK_AIM_MHZ: f64 = 275.0;
@@ -44,15 +42,8 @@ SB_GB buffer (.USER_SIGNAL_TO_GLOBAL_BUFFER(unbuffered), .GLOBAL_BUFFER_OUTPUT(p
     let nets = [("unbuffered", "divided_clock"), ("clock", "pixel_clock")];
     top.instance("pixel_buffer", buffer.finish(), &nets);
 
-    let bit_mhz = settings.output_mhz();
-    let clocks = [
-        Clock { domain: Domain::Bit, mhz: bit_mhz, net: Some("pll.bit_clock") },
-        Clock {
-            domain: Domain::Pixel,
-            mhz: bit_mhz / SHORTEST_PIXEL_BIT_CLOCKS,
-            net: Some("pixel_buffer.pixel_clock"),
-        },
-    ];
+    let nets = ["pll.bit_clock", "pixel_buffer.pixel_clock"].map(Some);
+    let clocks = Clock::of_serializer(settings.output_mhz(), nets);
     Clocks {
         aim_mhz: BIT_CLOCK_AIM_MHZ,
         ..Clocks::new(&clocks, reference_mhz, settings.to_string())

@@ -7,7 +7,7 @@ use crate::board::pins::{
     VIDEO_TIMING_PORTS, in_file_order,
 };
 use crate::build::netlist::{Bit, Direction, Module, Port, Property};
-use crate::family::bench::{MEMORY_PORTS, memory_outputs};
+use crate::family::bench::{MEMORY_PORTS, SOURCE_TIMING_BITS, memory_outputs};
 use crate::family::read_back::Candidate;
 
 /// Brings the extra `PROBE` output of each pad model and SERDES model out to a top-level port.
@@ -97,9 +97,9 @@ pub fn of_lvds(top: &Module, board: &Candidate<'_>) -> String {
 /// Connects the design's video input ports to `source`, which is {clock, VS, HS, DE, red, green, blue}.
 /// Each colour has eight bits.
 fn video_input(top: &Module) -> String {
-    let timing = VIDEO_TIMING_PORTS.into_iter().zip([27, 24, 25, 26]);
+    let timing = VIDEO_TIMING_PORTS.into_iter().zip(SOURCE_TIMING_BITS);
     let ports = timing.chain(VIDEO_COLOUR_PORTS.into_iter().zip([23, 15, 7]));
-    let assignment = |(port, top_bit): (&str, u32)| {
+    let assignment = |(port, top_bit): (&str, usize)| {
         let bits = top.ports.get(port)?.bits.len();
         Some(format!("assign the_{port} = source[{top_bit} -: {bits}];\n"))
     };
