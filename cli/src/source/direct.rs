@@ -1,7 +1,8 @@
 //! Reducing a picture to RGB565.
 //!
-//! The dithering is ordered, so a change in the picture changes no other pixel. Colours that fill an area or draw
-//! text are rounded instead, so that they stay even and can be sent as runs.
+//! The dithering is ordered, so no error spreads from one pixel to the next. A colour that fills an area or draws text
+//! is rounded instead, so that it stays even and can be sent as runs. It is rounded everywhere in the picture, so a
+//! change that makes a colour flat, or no longer flat, can also alter the other pixels of that colour.
 
 use std::collections::HashSet;
 
