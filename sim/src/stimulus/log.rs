@@ -14,7 +14,7 @@ const LONGEST_DARK_FS: u64 = 10_000_000_000_000_000;
 pub type SharedLog = Arc<Mutex<Log>>;
 
 /// The true state of the source's signal, which the design should detect.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Condition {
     /// A valid signal: the picture size is right, and the line and frame rates are within 0.5 % of the mode's.
     Sound,
@@ -26,7 +26,7 @@ pub enum Condition {
     Unclear,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub struct SentFrame {
     pub number: u32,
     /// When the frame's first pixel was sent.

@@ -1,7 +1,7 @@
 //! Counting the source's protocol errors.
 
 /// The number of violations of one rule, and a description of the first violation.
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub struct Faults {
     pub count: u64,
     pub first: Option<String>,

@@ -11,7 +11,7 @@ pub const HEADING: &str = "Live video";
 pub const EDGE_HELP: &str =
     "The edge of the source's clock on which its pins are read [default: falling]";
 
-#[derive(Args, Clone, Default)]
+#[derive(Args, Default)]
 pub struct InputArguments {
     /// With 2, ask the source for half the panel's width and height, and show each pixel as a 2x2 block [default: 1]
     #[arg(long, value_name = "N", value_parser = PossibleValuesParser::new(["1", "2"]), help_heading = HEADING)]

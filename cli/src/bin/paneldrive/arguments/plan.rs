@@ -18,7 +18,7 @@ pub struct PlanArguments {
     pub choices: Choices,
 }
 
-#[derive(Args, Clone, Default)]
+#[derive(Args, Default)]
 pub struct Choices {
     /// The mode to start from: typical, edid, or edid-2 and so on [default: the panel's own, or the nearest that fits the board]
     #[arg(long, help_heading = "Overrides")]

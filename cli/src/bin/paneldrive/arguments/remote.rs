@@ -78,7 +78,7 @@ pub enum Order {
     Edid,
 }
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
+#[derive(Clone, Copy, ValueEnum)]
 pub enum Switch {
     On,
     Off,
