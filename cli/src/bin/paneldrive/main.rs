@@ -23,7 +23,7 @@ fn main() -> ExitCode {
             // paneldrive error, without clap's usage text.
             Some(cause) if !matches!(cause, BoardError::NotFound { .. }) => {
                 let is_json = std::env::args_os().any(|word| word == "--json");
-                return Output::new(is_json).finish(Err(Error::new(ErrorKind::BadInput, cause)));
+                return Output::new(is_json).finish(Err(bad_input(cause)));
             }
             _ => error.exit(),
         },
@@ -73,4 +73,8 @@ fn run(command: Command, output: &mut Output) -> Result<(), Error> {
         Command::Completions { shell } => commands::completions::run(shell, output),
     }
     Ok(())
+}
+
+fn bad_input(message: impl std::fmt::Display) -> Error {
+    Error::new(ErrorKind::BadInput, message)
 }

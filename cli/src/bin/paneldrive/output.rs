@@ -41,13 +41,9 @@ impl Output {
 
     /// Prints a blank line and a bulleted list, or nothing if there are no notes.
     pub fn notes(&mut self, notes: impl IntoIterator<Item = impl Display>) {
-        let options = textwrap::Options::new(TEXT_COLUMNS)
-            .initial_indent("- ")
-            .subsequent_indent("  ")
-            .word_splitter(textwrap::WordSplitter::NoHyphenation);
         for (index, note) in notes.into_iter().enumerate() {
             let gap = if index == 0 { "\n" } else { "" };
-            self.line(format_args!("{gap}{}", textwrap::fill(&note.to_string(), &options)));
+            self.line(format_args!("{gap}{}", hanging("- ", &note.to_string(), TEXT_COLUMNS)));
         }
     }
 
@@ -144,6 +140,13 @@ impl Output {
             self.write_error = writeln!(io::stdout(), "{text}").err();
         }
     }
+}
+
+/// Wraps `text` to `columns`. The first line starts with `prefix`, and the others are indented by as much.
+pub fn hanging(prefix: &str, text: &str, columns: usize) -> String {
+    let indent = " ".repeat(prefix.len());
+    let options = textwrap::Options::new(columns).initial_indent(prefix).subsequent_indent(&indent);
+    textwrap::fill(text, options.word_splitter(textwrap::WordSplitter::NoHyphenation))
 }
 
 /// Formats a table cell. `None` becomes an empty cell.

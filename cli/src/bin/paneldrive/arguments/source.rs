@@ -3,12 +3,13 @@
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args, ValueEnum, ValueHint};
-use paneldrive::{Board, Error, ErrorKind, Panel, SamplingEdge, Source};
+use paneldrive::{Board, Error, Panel, SamplingEdge, Source};
 use paneldrive_hdl::Pattern;
 use paneldrive_spec::DEFAULT_BAUD;
 
 use super::live::{self, EDGE_HELP, VirtualSourceArguments, edges};
 use super::values::patterns;
+use crate::bad_input;
 
 const HEADING: &str = "What is shown";
 
@@ -45,7 +46,7 @@ pub struct SourceArguments {
 impl SourceArguments {
     pub fn open(&self, panel: &Panel, board: Option<&Board>) -> Result<Source<'static>, Error> {
         let is_live = matches!(self.source, Some(SourceName::Rgb));
-        let refuse = |message| Err(Error::new(ErrorKind::BadInput, message));
+        let refuse = |message| Err(bad_input(message));
         let is_terminal = matches!(self.source, Some(SourceName::Terminal));
         if !is_terminal && self.text.is_some() {
             return refuse("--text is for --source terminal; leave it out");

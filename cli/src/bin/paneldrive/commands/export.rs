@@ -3,12 +3,13 @@
 use std::num::NonZeroU8;
 
 use paneldrive::summary::plan_summary;
-use paneldrive::{Error, ErrorKind, Overrides, Panel, PixelInput, Plan, Xilinx7};
+use paneldrive::{Error, Overrides, Panel, PixelInput, Plan, Xilinx7};
 use paneldrive_spec::BoardLimits;
 use serde_json::json;
 
 use super::folders::{chosen_folder, say_written};
 use crate::arguments::{ExportArguments, InputName};
+use crate::bad_input;
 use crate::output::Output;
 
 const USUAL_OSCILLATOR_MHZ: NonZeroU8 = NonZeroU8::new(100).unwrap();
@@ -64,7 +65,7 @@ pub fn run(arguments: &ExportArguments, output: &mut Output) -> Result<(), Error
 }
 
 fn pixel_input(arguments: &ExportArguments) -> Result<PixelInput, Error> {
-    let refuse = |advice| Err(Error::new(ErrorKind::BadInput, advice));
+    let refuse = |advice| Err(bad_input(advice));
     match (arguments.input, arguments.latency, arguments.sample_edge) {
         (InputName::Stream | InputName::Rgb, Some(_), _) => {
             refuse("--latency is for --input xy; leave it out")
@@ -84,7 +85,7 @@ fn xilinx7_for(panel: &Panel, overrides: &Overrides) -> Result<Xilinx7, Error> {
             "{} takes eDP, and the 7-series top level has only LVDS\n  leave --family out, and join the core to your own transceivers",
             panel.name()
         );
-        return Err(Error::new(ErrorKind::BadInput, message));
+        return Err(bad_input(message));
     }
     Ok(Xilinx7::new(overrides.oscillator_mhz.unwrap_or(USUAL_OSCILLATOR_MHZ))?)
 }

@@ -3,11 +3,12 @@
 use std::path::Path;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use paneldrive::{Error, ErrorKind};
+use paneldrive::Error;
 use paneldrive_spec::{Match, Search, Skipped, Text};
 use serde_json::json;
 
 use crate::arguments::FindArguments;
+use crate::bad_input;
 use crate::output::{Output, tell};
 
 /// The most matches to print as text. `--json` lists them all.
@@ -18,10 +19,7 @@ pub fn run(arguments: &FindArguments, output: &mut Output) -> Result<(), Error> 
     let text = arguments.words.join(" ");
     let folder = arguments.folder().ok_or_else(|| {
         let advice = Search::WHERE_TO_GET_DESCRIPTIONS;
-        Error::new(
-            ErrorKind::BadInput,
-            format!("there is no folder of descriptions to search\n  {advice}"),
-        )
+        bad_input(format!("there is no folder of descriptions to search\n  {advice}"))
     })?;
     let search = search_with_progress(&text, &folder)?;
     let Skipped { unreadable, huge, foreign, link_loops, .. } = search.skipped;
@@ -30,13 +28,10 @@ pub fn run(arguments: &FindArguments, output: &mut Output) -> Result<(), Error> 
         search.files
     ));
     if search.matches.is_empty() {
-        return Err(Error::new(
-            ErrorKind::BadInput,
-            format!(
-                "no panel in {} matches \"{text}\"\n  try the first part of the model alone, or read the panel's own EDID with `paneldrive detect`",
-                folder.display()
-            ),
-        ));
+        return Err(bad_input(format!(
+            "no panel in {} matches \"{text}\"\n  try the first part of the model alone, or read the panel's own EDID with `paneldrive detect`",
+            folder.display()
+        )));
     }
 
     for found in search.matches.iter().take(MOST_MATCHES_SHOWN) {

@@ -4,9 +4,10 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use paneldrive::{Error, ErrorKind};
+use paneldrive::Error;
 use paneldrive_spec::{Panel, Text};
 
+use crate::bad_input;
 use crate::output::Output;
 
 /// Returns the folder that the user gave in `out`. If there is none, returns the default path `out/PANEL-SUFFIX`,
@@ -45,10 +46,7 @@ pub fn write_new_file(path: &Path, text: &str) -> Result<(), Error> {
         } else {
             "give a place that you can write"
         };
-        Error::new(
-            ErrorKind::BadInput,
-            format!("cannot write {}: {cause}\n  {fix}", path.display()),
-        )
+        bad_input(format!("cannot write {}: {cause}\n  {fix}", path.display()))
     })
 }
 

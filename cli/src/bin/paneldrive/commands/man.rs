@@ -4,20 +4,18 @@ use std::path::Path;
 
 use clap::CommandFactory;
 use clap_mangen::Man;
-use paneldrive::{Error, ErrorKind};
+use paneldrive::Error;
 use serde_json::json;
 
 use super::folders::say_written;
 use crate::arguments::Arguments;
+use crate::bad_input;
 use crate::output::Output;
 
 pub fn run(folder: Option<&Path>, output: &mut Output) -> Result<(), Error> {
     let program = Arguments::command().disable_help_subcommand(true);
     let unwritable = |cause| {
-        Error::new(
-            ErrorKind::BadInput,
-            format!("cannot write the pages: {cause}\n  give a folder that you can write"),
-        )
+        bad_input(format!("cannot write the pages: {cause}\n  give a folder that you can write"))
     };
     let Some(folder) = folder else {
         let mut page = Vec::new();

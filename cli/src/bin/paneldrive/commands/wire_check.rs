@@ -16,6 +16,7 @@ use serde_json::json;
 
 use super::folders::{say_written, write_new_file};
 use crate::arguments::{Choices, WireCheckArguments};
+use crate::bad_input;
 use crate::output::{Output, cell, tell};
 use guide::Guide;
 use subject::{Running, Subject};
@@ -71,8 +72,7 @@ pub fn run(arguments: &WireCheckArguments, output: &mut Output) -> Result<(), Er
     let mut checklist = Checklist::new(&panel, &board, pixel_clock_hz)?;
     if arguments.links_exchanged {
         let problem = "--links-exchanged is for a panel with two links; leave it out";
-        checklist =
-            checklist.with_links_exchanged().ok_or(Error::new(ErrorKind::BadInput, problem))?;
+        checklist = checklist.with_links_exchanged().ok_or(bad_input(problem))?;
     }
     let title = format!("The wire check for {} on the {}", panel.name(), board.title());
 
@@ -120,7 +120,7 @@ fn check_free(path: &Path) -> Result<(), Error> {
             "{} is already there\n  give --save a new name, or delete it first",
             path.display()
         );
-        return Err(Error::new(ErrorKind::BadInput, message));
+        return Err(bad_input(message));
     }
     Ok(())
 }
@@ -139,13 +139,13 @@ fn read_file(path: &Path, checklist: &Checklist) -> Result<Readings, Error> {
     let cause = match count {
         Ok(count) if count as u64 <= LARGEST_FILE_BYTES => {
             let readings = checklist.read(Text::decode(&bytes).raw(), &origin);
-            return readings.map_err(|error| Error::new(ErrorKind::BadInput, error));
+            return readings.map_err(bad_input);
         }
         Ok(_) => "it is over 1 MiB".to_owned(),
         Err(cause) => cause.to_string(),
     };
     let fix = "give a file that `wire-check --save` wrote, or fill in the one that `wire-check --steps` prints";
-    Err(Error::new(ErrorKind::BadInput, format!("cannot read {origin}: {cause}\n  {fix}")))
+    Err(bad_input(format!("cannot read {origin}: {cause}\n  {fix}")))
 }
 
 fn report(verdict: &Verdict, output: &mut Output) {

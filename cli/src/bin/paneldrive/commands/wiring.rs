@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use paneldrive::{Error, ErrorKind, Overrides};
+use paneldrive::{Error, Overrides};
 use paneldrive_boards::{Board, Connection, InputWire, Wiring};
 use paneldrive_sim::Table;
 use paneldrive_spec::BoardLimits;
@@ -10,6 +10,7 @@ use serde_json::json;
 
 use super::folders::{chosen_folder, say_written};
 use crate::arguments::{InputArguments, PanelArguments};
+use crate::bad_input;
 use crate::output::{Output, cell};
 
 pub fn run(
@@ -34,7 +35,7 @@ pub fn run(
     } else {
         let advice =
             "--scale and --input-bits are for live video\n  give --source rgb, or leave them out";
-        return Err(Error::new(ErrorKind::BadInput, advice));
+        return Err(bad_input(advice));
     };
     output.line(format_args!("{} to {}", board.title(), panel.name()));
     print(&wiring, output);

@@ -13,7 +13,8 @@ use paneldrive_hdl::wire_check::Order;
 use paneldrive_spec::Text;
 use paneldrive_tools::interrupt;
 
-use crate::output::tell;
+use crate::bad_input;
+use crate::output::{hanging, tell};
 
 /// The polling interval while waiting for the user.
 /// Each poll sends the board a keep-alive, and checks that the board is still obeying the last `Order`.
@@ -52,10 +53,7 @@ pub struct Guide<'a> {
 }
 
 fn say(indent: &str, text: &str) {
-    let hanging = " ".repeat(indent.len());
-    let options =
-        textwrap::Options::new(COLUMNS).initial_indent(indent).subsequent_indent(&hanging);
-    tell(&textwrap::fill(text, options.word_splitter(textwrap::WordSplitter::NoHyphenation)));
+    tell(&hanging(indent, text, COLUMNS));
 }
 
 fn refused(refusal: Refusal) -> Error {
@@ -125,8 +123,7 @@ impl<'a> Guide<'a> {
                 answer => answer?,
             };
             if !["yes", "y"].contains(&answer.to_lowercase().as_str()) {
-                return Err(Stop::Failed(Error::new(
-                    ErrorKind::BadInput,
+                return Err(Stop::Failed(bad_input(
                     "nothing was raised, as you did not confirm that the panel and any inverter are unplugged\n  unplug them and answer yes, or give --unplugged",
                 )));
             }

@@ -3,13 +3,14 @@
 use std::fs;
 use std::path::Path;
 
-use paneldrive::{Board, Error, ErrorKind, Panel};
+use paneldrive::{Board, Error, Panel};
 use paneldrive_boards::wire_check::{BuiltFor, check_possible};
 use paneldrive_boards::{OutputFolder, Remote, Target};
 use paneldrive_hdl::wire_check::mark_of;
 use paneldrive_spec::{BoardLimits, Overrides, Text};
 
 use crate::arguments::WireCheckArguments;
+use crate::bad_input;
 
 pub struct Subject {
     pub panel: Panel,
@@ -44,10 +45,6 @@ impl Running {
     fn may_be(&self, board: &Board) -> bool {
         self.board.map_or(0, |board| board.number()) == board.number()
     }
-}
-
-fn bad_input(message: impl std::fmt::Display) -> Error {
-    Error::new(ErrorKind::BadInput, message)
 }
 
 fn build_in(folder: &Path) -> Result<Target, Error> {
