@@ -14,20 +14,21 @@ pub(crate) fn open_panel(name_or_path: &Path) -> Result<Panel, Error> {
     Ok(Panel::open(name_or_path, &options)?)
 }
 
+pub(crate) fn limits(board: Option<&Board>) -> Option<&dyn BoardLimits> {
+    board.map(|board| board as &dyn BoardLimits)
+}
+
 /// Returns the plan for driving `panel` from `board`. With no board, no PLL restricts the pixel clock.
 ///
 /// # Errors
 /// If a limit would be broken. The error names another board on which the same plan would work, if there is one.
 pub fn plan(panel: &Panel, board: Option<&Board>, overrides: &Overrides) -> Result<Plan, Error> {
-    let on = |board: Option<&Board>| {
-        Plan::new(panel, board.map(|board| board as &dyn BoardLimits), overrides)
-    };
+    let on = |board: Option<&Board>| Plan::new(panel, limits(board), overrides);
     on(board).map_err(|error| {
         let mut error = Error::from(error);
         let mut halved = overrides.clone();
         halved.live_half_size = true;
-        let limits = board.map(|board| board as &dyn BoardLimits);
-        if overrides.live_input.is_some() && Plan::new(panel, limits, &halved).is_ok() {
+        if overrides.live_input.is_some() && Plan::new(panel, limits(board), &halved).is_ok() {
             error = Error::new(
                 error.kind(),
                 format!("{error}\n  --scale 2 works, at half the panel's size"),

@@ -20,6 +20,7 @@ use paneldrive_sim::{Bench, Level, Picture, expected_picture};
 use paneldrive_spec::{BoardLimits, Overrides, Panel, SamplingEdge};
 
 use crate::Error;
+use crate::plan::limits;
 pub(crate) use decode::MOST_FILE_BYTES as MOST_PICTURE_BYTES;
 pub(crate) use file::read as read_file;
 pub(crate) use fitter::Fitter;
@@ -59,10 +60,6 @@ pub struct Source<'a> {
     expectation: Expectation,
 }
 
-fn limits(board: Option<&Board>) -> Option<&dyn BoardLimits> {
-    board.map(|board| board as &dyn BoardLimits)
-}
-
 /// Returns an error if `board` lacks the serial port that `source` needs.
 fn require_serial_port(source: &str, board: Option<&Board>) -> Result<(), Error> {
     match board.filter(|board| !board.has_serial_port()) {
@@ -86,8 +83,7 @@ impl<'a> Source<'a> {
     /// # Errors
     /// If the file cannot be read, or is not a complete PNG or JPEG.
     pub fn image(path: &Path, panel: &Panel, board: Option<&Board>) -> Result<Self, Error> {
-        let picture = decode::picture(path, &file::read(path, decode::MOST_FILE_BYTES)?)?;
-        let fitted = photo::fit(&picture, panel, limits(board))?;
+        let fitted = photo::fit(&decode::open(path)?, panel, limits(board))?;
         let content = Held::Owned(Box::new(fitted.stored));
         Ok(Self::new("image", fitted.summary, content, Expectation::Still(fitted.shown)))
     }

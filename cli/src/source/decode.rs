@@ -7,6 +7,7 @@ use resize::px::RGB;
 use zune_jpeg::zune_core::bytestream::ZCursor;
 use zune_jpeg::zune_core::{colorspace::ColorSpace, options::DecoderOptions};
 
+use super::file;
 use crate::Error;
 
 pub const MOST_FILE_BYTES: u64 = 256 << 20;
@@ -29,6 +30,11 @@ impl<E: std::error::Error> From<E> for Flaw {
     fn from(cause: E) -> Self {
         Self(format!("is damaged: {}", cause.to_string().trim()), "save it again")
     }
+}
+
+/// Reads the file at `path`, and decodes it as [`picture`] does.
+pub fn open(path: &Path) -> Result<Image, Error> {
+    picture(path, &file::read(path, MOST_FILE_BYTES)?)
 }
 
 /// Decodes a PNG or a JPEG, applies its Exif orientation, and blends any transparency with black.

@@ -6,7 +6,7 @@ use paneldrive_boards::StoredFrame;
 use paneldrive_hdl::FrameLayout;
 
 use super::decode::{self, Image};
-use super::photo::few_colours;
+use super::photo::{few_colours, indexed};
 use super::{direct, palette};
 use crate::Error;
 
@@ -105,14 +105,7 @@ fn between_bars<T: Copy>(pixels: &[T], own: (u32, u32), layout: FrameLayout, bla
 impl Fitted {
     fn new(image: Image, layout: FrameLayout) -> Self {
         let colours = layout.colours() as usize - usize::from(has_bars(&image, layout));
-        let (palette, indices) = match few_colours(&image, colours) {
-            Some(palette) => {
-                let index = |pixel| palette.partition_point(|colour| colour < pixel) as u8;
-                let indices = image.pixels().iter().map(index).collect();
-                (palette, indices)
-            }
-            None => palette::reduce(image.pixels(), image.size_px.0 as usize, colours),
-        };
+        let (palette, indices) = indexed(&image, few_colours(&image, colours), colours);
         let error = palette::error(image.pixels(), &palette);
         Self { layout, image, palette, indices, error }
     }

@@ -8,8 +8,7 @@ use paneldrive_sim::{Feed, Level, Picture, SourceFault, SourceOptions};
 use paneldrive_spec::video_source::VideoSource;
 use paneldrive_spec::{Plan, SamplingEdge};
 
-use super::decode::Image;
-use super::{decode, file};
+use super::decode::{self, Image};
 use crate::Error;
 
 pub const CONFIG_TXT: &str = "config.txt";
@@ -47,7 +46,6 @@ impl LiveOptions {
 }
 
 /// Validated [`LiveOptions`], with the picture that `feed` names already decoded.
-#[derive(Clone)]
 pub struct Live {
     /// The clock edge on which the pins are sampled. `None` in `verify`, where the edge is built into the bitstream.
     pub edge: Option<SamplingEdge>,
@@ -63,9 +61,7 @@ impl Live {
                 options.offset_percent
             )));
         }
-        let read =
-            |path: &PathBuf| decode::picture(path, &file::read(path, decode::MOST_FILE_BYTES)?);
-        let picture = options.feed.as_ref().map(read).transpose()?.map(Arc::new);
+        let picture = options.feed.as_deref().map(decode::open).transpose()?.map(Arc::new);
         Ok(Self { edge, options: options.clone(), picture })
     }
 
@@ -117,8 +113,7 @@ pub struct SourceFiles {
 impl SourceFiles {
     pub fn of(plan: &Plan) -> Result<Option<Self>, Error> {
         let Some(live) = plan.live() else { return Ok(None) };
-        let source = VideoSource::of(live, plan.panel())
-            .map_err(|error| Error::bad_input(error.to_string()))?;
+        let source = VideoSource::of(live, plan.panel()).map_err(Error::bad_input)?;
         Ok(Some(Self {
             config_txt: source.config_txt(),
             modeline: source.modeline(),

@@ -38,17 +38,7 @@ pub fn fit(
 
     let is_unchanged = (width_px, height_px) == image.size_px;
     let small = if is_unchanged { image.clone() } else { image.resized((width_px, height_px)) };
-    let (palette, indices) = match own_palette.filter(|_| is_unchanged) {
-        Some(palette) => {
-            let indices = small
-                .pixels()
-                .iter()
-                .map(|pixel| palette.partition_point(|colour| *colour < *pixel) as u8)
-                .collect();
-            (palette, indices)
-        }
-        None => palette::reduce(small.pixels(), width_px as usize, 1 << pixel_bits),
-    };
+    let (palette, indices) = indexed(&small, own_palette.filter(|_| is_unchanged), 1 << pixel_bits);
 
     let stored = Picture::from_fn((width_px, height_px), |x, y| {
         palette[usize::from(indices[(y * width_px + x) as usize])]
@@ -61,6 +51,21 @@ pub fn fit(
         height_px * scale
     );
     Ok(Fitted { stored: IndexedPicture::new(width_px, scale, palette, indices)?, shown, summary })
+}
+
+/// Returns a palette, and each pixel's index into it. The palette is `own_palette`, which comes from [`few_colours`].
+/// Without that, the picture is dithered to at most `colours`.
+pub fn indexed(
+    image: &Image,
+    own_palette: Option<Vec<[u8; 3]>>,
+    colours: usize,
+) -> (Vec<[u8; 3]>, Vec<u8>) {
+    let Some(palette) = own_palette else {
+        return palette::reduce(image.pixels(), image.size_px.0 as usize, colours);
+    };
+    let index = |pixel| palette.partition_point(|colour| colour < pixel) as u8;
+    let indices = image.pixels().iter().map(index).collect();
+    (palette, indices)
 }
 
 /// The picture's colours, sorted, or `None` if it has more than `most`.
