@@ -73,6 +73,20 @@ impl Pins {
     pub fn set_pair(&mut self, lane: Lane, pair: Pair) {
         self.legs.set_pair(lane, pair);
     }
+
+    /// The port names of the P and N wires of each of `lanes`, and then of the power pins.
+    pub(crate) fn ports(lanes: &[Lane]) -> impl Iterator<Item = String> {
+        let legs =
+            lanes.iter().flat_map(|lane| ["p", "n"].map(|leg| format!("{}_{leg}", lane.port())));
+        legs.chain(["vdd_en", "vled_en", "bl_pwm", "bl_en"].map(str::to_owned))
+    }
+
+    /// The levels, in the order of [`Self::ports`].
+    #[inline]
+    pub(crate) fn levels(self, lanes: &[Lane]) -> impl Iterator<Item = bool> {
+        let legs = lanes.iter().map(move |lane| self.pair(*lane)).flat_map(|pair| [pair.p, pair.n]);
+        legs.chain([self.vdd_en, self.vled_en, self.bl_pwm, self.bl_en])
+    }
 }
 
 /// The levels on all pins to an eDP panel, except for the main link's symbols.

@@ -7,8 +7,6 @@ use vcd::{TimescaleUnit, Value};
 
 use crate::pins::{FS_PER_MS, PinSink, Pins};
 
-const POWER_PINS: [&str; 4] = ["vdd_en", "vled_en", "bl_pwm", "bl_en"];
-
 /// Records the last blank line before the first picture, and that picture's first two lines.
 pub struct Waveform {
     lanes: Vec<Lane>,
@@ -42,12 +40,7 @@ impl Waveform {
     fn write(&self, writer: &mut vcd::Writer<&mut Vec<u8>>) -> io::Result<()> {
         writer.timescale(1, TimescaleUnit::PS)?;
         writer.add_module("top")?;
-        let legs = self
-            .lanes
-            .iter()
-            .flat_map(|lane| ["p", "n"].map(|leg| format!("{}_{leg}", lane.port())));
-        let wires = legs
-            .chain(POWER_PINS.map(str::to_owned))
+        let wires = Pins::ports(&self.lanes)
             .map(|name| writer.add_wire(1, &name))
             .collect::<io::Result<Vec<_>>>()?;
         writer.upscope()?;
@@ -55,9 +48,9 @@ impl Waveform {
         let mut written = vec![None; wires.len()];
         for (time_fs, pins) in &self.changes {
             writer.timestamp(time_fs / 1000)?;
-            let legs = self.lanes.iter().flat_map(|lane| [pins.pair(*lane).p, pins.pair(*lane).n]);
-            let levels = legs.chain([pins.vdd_en, pins.vled_en, pins.bl_pwm, pins.bl_en]);
-            for ((wire, last), level) in wires.iter().zip(&mut written).zip(levels) {
+            for ((wire, last), level) in
+                wires.iter().zip(&mut written).zip(pins.levels(&self.lanes))
+            {
                 if last.replace(level) != Some(level) {
                     writer.change_scalar(*wire, Value::from(level))?;
                 }

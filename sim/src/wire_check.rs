@@ -10,8 +10,6 @@ use crate::engine::far_ends::FarEnds;
 use crate::engine::verilator::{VerilatorEngine, VerilatorError};
 use crate::pins::{PinSink, Pins};
 
-const ENABLE_PORTS: [&str; 4] = ["vdd_en", "vled_en", "bl_pwm", "bl_en"];
-
 /// Simulates a board that runs the wire check, from FPGA configuration on.
 pub struct WireCheckBench {
     engine: VerilatorEngine,
@@ -34,7 +32,7 @@ impl WireCheckBench {
         // Mean levels do not depend on the bit rate, so the bit clock runs at the oscillator's rate to save time.
         let mhz = plan.oscillator_mhz();
         let engine = VerilatorEngine::of_board(&verilog, mhz, mhz.get().into(), plan.panel())?;
-        let high_fs = vec![0; 2 * lanes.len() + ENABLE_PORTS.len()];
+        let high_fs = vec![0; Pins::ports(&lanes).count()];
         Ok(Self {
             engine,
             meter: Meter { lanes, pins: Pins::default(), since_fs: 0, now_fs: 0, high_fs },
@@ -64,12 +62,8 @@ impl WireCheckBench {
     pub fn take_means(&mut self) -> Vec<(String, f64)> {
         let meter = &mut self.meter;
         let span_fs = (meter.now_fs - std::mem::replace(&mut meter.since_fs, meter.now_fs)).max(1);
-        let legs = meter
-            .lanes
-            .iter()
-            .flat_map(|lane| ["p", "n"].map(|leg| format!("{}_{leg}", lane.port())));
         let shares = meter.high_fs.iter_mut().map(|fs| std::mem::take(fs) as f64 / span_fs as f64);
-        legs.chain(ENABLE_PORTS.map(str::to_owned)).zip(shares).collect()
+        Pins::ports(&meter.lanes).zip(shares).collect()
     }
 }
 
@@ -78,7 +72,7 @@ struct Meter {
     pins: Pins,
     since_fs: u64,
     now_fs: u64,
-    /// How long each output has been high. The order is the P and N wires of each pair in `lanes`, then `ENABLE_PORTS`.
+    /// How long each output has been high, in the order of [`Pins::ports`].
     high_fs: Vec<u64>,
 }
 
@@ -86,10 +80,7 @@ impl PinSink for Meter {
     fn observe(&mut self, time_fs: u64, pins: Pins) {
         let before = std::mem::replace(&mut self.pins, pins);
         let span_fs = time_fs - std::mem::replace(&mut self.now_fs, time_fs);
-        let legs =
-            self.lanes.iter().map(|lane| before.pair(*lane)).flat_map(|pair| [pair.p, pair.n]);
-        let levels = legs.chain([before.vdd_en, before.vled_en, before.bl_pwm, before.bl_en]);
-        for (high_fs, is_high) in self.high_fs.iter_mut().zip(levels) {
+        for (high_fs, is_high) in self.high_fs.iter_mut().zip(before.levels(&self.lanes)) {
             *high_fs += u64::from(is_high) * span_fs;
         }
     }
