@@ -12,6 +12,7 @@ use paneldrive_hdl::Content;
 use paneldrive_spec::{BoardLimits, Panel, Plan};
 
 use crate::engine::far_ends::FarEnds;
+use crate::panel::comparison::Expected;
 use crate::panel::glance::Glance;
 use crate::report::check::Level;
 pub use options::{BenchError, BenchOptions, Corrections};
@@ -29,6 +30,7 @@ pub fn link_of<'a>(panel: &'a Panel, options: &'a BenchOptions) -> Box<dyn Link 
 /// A test bench: a design with a virtual panel at its pins. Time starts when the FPGA is configured.
 pub struct Bench {
     rig: Box<dyn Rig>,
+    panel: Panel,
     level: Level,
 }
 
@@ -109,7 +111,7 @@ impl Bench {
     ) -> Result<Self, BenchError> {
         let link = link_of(panel, options);
         link.check()?;
-        Ok(Self { rig: link.rig(subject)?, level })
+        Ok(Self { rig: link.rig(subject)?, panel: panel.clone(), level })
     }
 
     /// Sends `text` into the serial port at full speed. Call it before asking for power.
@@ -122,18 +124,18 @@ impl Bench {
 
     /// Sets the expected picture. See [`VirtualPanel::expect`](crate::VirtualPanel::expect).
     pub fn expect(&mut self, colour_at: impl Fn(u32, u32, u32) -> [u8; 3] + Send + 'static) {
-        self.rig.screen().expect(Box::new(colour_at));
+        self.rig.screen().frames().expect(Expected::new(&self.panel, colour_at));
     }
 
     /// Stops comparing received frames with an expected picture, until [`Self::expect`] is called again.
     pub fn expect_nothing(&mut self) {
-        self.rig.screen().expect_nothing();
+        self.rig.screen().frames().expected = None;
     }
 
     /// Makes the virtual panel accept any built-in test pattern as well as the expected picture.
     /// See [`VirtualPanel::allow_any_pattern`](crate::VirtualPanel::allow_any_pattern).
     pub fn allow_any_pattern(&mut self) {
-        self.rig.screen().allow_any_pattern();
+        self.rig.screen().frames().allow_any_pattern(&self.panel);
     }
 
     /// Powers the panel up, down and up again. See [`Engine::power_cycle`](crate::Engine::power_cycle).

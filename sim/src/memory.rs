@@ -2,8 +2,7 @@
 
 use paneldrive_spec::MemoryKind;
 
-use crate::measure::Spread;
-use crate::report::check::{Check, none};
+use crate::report::check::Check;
 
 /// The name of the report row for each `Rule` in `chip.h`.
 const ROWS: [&str; 5] =
@@ -56,10 +55,9 @@ pub(crate) fn checks(log: &[u8; LOG_BYTES]) -> Vec<Check> {
     let (numbers, texts) = log.split_at(4 + 4 * ROWS.len());
     let numbers = Vec::from_iter(numbers.as_chunks().0.iter().copied().map(u32::from_ne_bytes));
     let check = |((name, &count), text): ((_, &u32), &[u8])| {
-        let is_known = count > 0 || numbers[0] != 0;
-        let faults = if is_known { Spread::of(count.into()) } else { Spread::default() };
         let text = String::from_utf8_lossy(text).trim_end_matches('\0').to_owned();
-        Check::new(none(name, "faults"), faults).with_detail((count > 0).then_some(text))
+        Check::of_faults(name, "faults", count.into(), numbers[0] != 0)
+            .with_detail((count > 0).then_some(text))
     };
     ROWS.into_iter().zip(&numbers[1..]).zip(texts.chunks(FAULT_TEXT_BYTES)).map(check).collect()
 }

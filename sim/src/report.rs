@@ -8,6 +8,7 @@ use paneldrive_spec::{Basis, EdpPower, Panel, Row};
 use serde::ser::{Serialize, SerializeStruct, Serializer};
 
 use crate::measure::timeline::Timeline;
+use crate::panel::frames::Frames;
 use crate::picture::Picture;
 use check::{Check, Level, Method, Verdict};
 
@@ -51,16 +52,15 @@ impl Report {
     pub(crate) fn new(
         panel: Panel,
         checks: Vec<Check>,
-        frames: u64,
-        picture: Option<Picture>,
+        frames: Frames,
         timeline: Timeline,
     ) -> Self {
         Self {
             panel,
             checks,
             level: Level::default(),
-            frames,
-            picture,
+            frames: frames.whole_frames,
+            picture: frames.last_picture,
             timeline,
             omissions: Vec::new(),
         }

@@ -22,7 +22,7 @@ const WRONG_RATE: f64 = 1.03;
 const CHATTER_CLOCKS: f64 = 300.0;
 
 /// One change of the source's pins. `pins` holds the new levels, which apply from `time_fs` on.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Default)]
 pub struct Change {
     pub time_fs: u64,
     pub pins: u32,
@@ -37,8 +37,8 @@ struct Episode {
 }
 
 pub struct VirtualSource {
-    options: SourceOptions,
-    log: SharedLog,
+    pub options: SourceOptions,
+    pub log: SharedLog,
     rng: fastrand::Rng,
     mode: Mode,
     period_fs: u64,
@@ -85,10 +85,6 @@ impl VirtualSource {
             (options.start_share.fract() * f64::from(source.mode.vertical.period())) as u32;
         source.clock_period();
         source
-    }
-
-    pub fn log(&self) -> SharedLog {
-        self.log.clone()
     }
 
     /// Whether a fault is still to come, or the panel has yet to show what the source is sending.

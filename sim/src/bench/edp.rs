@@ -7,8 +7,8 @@ use super::options::{BenchError, BenchOptions, refuse};
 use super::rig::{Findings, Link, Rig, Screen, Subject};
 use crate::engine::rust::EdpEngine;
 use crate::engine::verilator::{EdpVerilatorEngine, Source};
-use crate::panel::comparison::ColourAt;
 use crate::panel::edp::VirtualEdpPanel;
+use crate::panel::frames::Frames;
 use crate::panel::glance::Glance;
 use crate::stimulus::VirtualSource;
 
@@ -36,11 +36,8 @@ impl Link for EdpLink<'_> {
 
     fn rig(&self, subject: Subject<'_>) -> Result<Box<dyn Rig>, BenchError> {
         let mut screen = VirtualEdpPanel::new(self.panel, &self.options.quirks);
-        let source = self.options.source.as_ref().map(|options| {
-            let source = VirtualSource::new(options);
-            screen.follow(&source, options);
-            source
-        });
+        let source = self.options.source.as_ref().map(VirtualSource::new);
+        source.iter().for_each(|source| screen.frames().follow(self.panel, source));
         let engine = match subject {
             Subject::Blocks(plan, content) => {
                 return Ok(Box::new((EdpEngine::new(plan, content)?.fed_by(source), screen)));
@@ -63,16 +60,8 @@ impl Link for EdpLink<'_> {
 }
 
 impl Screen for VirtualEdpPanel {
-    fn expect(&mut self, colour_at: ColourAt) {
-        self.expect(colour_at);
-    }
-
-    fn expect_nothing(&mut self) {
-        self.expect_nothing();
-    }
-
-    fn allow_any_pattern(&mut self) {
-        self.allow_any_pattern();
+    fn frames(&mut self) -> &mut Frames {
+        self.frames()
     }
 
     fn glance(&self) -> Glance<'_> {

@@ -7,7 +7,7 @@ use super::options::{BenchError, BenchOptions, refuse};
 use super::rig::{Findings, Link, Rig, Screen, Subject};
 use crate::engine::rust::{Engine, driver_in_rust};
 use crate::engine::verilator::{Source, VerilatorEngine};
-use crate::panel::comparison::ColourAt;
+use crate::panel::frames::Frames;
 use crate::panel::glance::Glance;
 use crate::panel::lvds::VirtualPanel;
 use crate::panel::lvds::mismatch::Mismatch;
@@ -71,11 +71,8 @@ impl Link for LvdsLink<'_> {
             is_serializer_a_stand_in: plan.is_some() && self.options.has_gearboxes,
             is_memory_ideal: false,
         };
-        let source = self.options.source.as_ref().map(|options| {
-            let source = VirtualSource::new(options);
-            screen.panel.follow(&source, options);
-            source
-        });
+        let source = self.options.source.as_ref().map(VirtualSource::new);
+        source.iter().for_each(|source| screen.frames().follow(self.panel, source));
         let engine = match subject {
             Subject::Blocks(plan, content) => {
                 screen.is_memory_ideal = content.memory_use().is_some();
@@ -120,16 +117,8 @@ impl PinSink for LvdsScreen {
 }
 
 impl Screen for LvdsScreen {
-    fn expect(&mut self, colour_at: ColourAt) {
-        self.panel.expect(colour_at);
-    }
-
-    fn expect_nothing(&mut self) {
-        self.panel.expect_nothing();
-    }
-
-    fn allow_any_pattern(&mut self) {
-        self.panel.allow_any_pattern();
+    fn frames(&mut self) -> &mut Frames {
+        &mut self.panel.frames
     }
 
     fn glance(&self) -> Glance<'_> {

@@ -10,7 +10,7 @@ use super::options::BenchError;
 use crate::engine::far_ends::FarEnds;
 use crate::engine::power_cycle;
 use crate::engine::run_loop::Clocked;
-use crate::panel::comparison::ColourAt;
+use crate::panel::frames::Frames;
 use crate::panel::glance::Glance;
 use crate::report::Report;
 
@@ -47,9 +47,7 @@ pub trait Link {
 
 /// A virtual panel, together with any other observer of the same pins, such as a waveform recorder.
 pub trait Screen: Send {
-    fn expect(&mut self, colour_at: ColourAt);
-    fn expect_nothing(&mut self);
-    fn allow_any_pattern(&mut self);
+    fn frames(&mut self) -> &mut Frames;
     fn glance(&self) -> Glance<'_>;
     fn finish(self, link_failure: Option<LinkFailure>) -> Findings
     where

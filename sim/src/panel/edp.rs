@@ -18,10 +18,9 @@ use paneldrive_spec::Panel;
 use crate::measure::Spread;
 use crate::measure::timeline::{Span, Timeline, follow};
 use crate::panel::comparison::Expected;
+use crate::panel::frames::Frames;
 use crate::panel::glance::Glance;
-use crate::panel::live::LiveJudge;
 use crate::pins::{EdpPins, FS_PER_MS, FS_PER_US, Pins};
-use crate::stimulus::{SourceOptions, VirtualSource};
 use aux_port::AuxPort;
 use lanes::Lanes;
 use quirk::Quirk;
@@ -97,11 +96,6 @@ impl VirtualEdpPanel {
     /// Sets the expected picture. See [`VirtualPanel::expect`](crate::VirtualPanel::expect).
     pub fn expect(&mut self, colour_at: impl Fn(u32, u32, u32) -> [u8; 3] + Send + 'static) {
         self.stream.video.frames.expect(Expected::new(&self.panel, colour_at));
-    }
-
-    /// Compares every later frame with what `source` sends.
-    pub(crate) fn follow(&mut self, source: &VirtualSource, options: &SourceOptions) {
-        self.stream.video.frames.live = Some(LiveJudge::new(&self.panel, options, source.log()));
     }
 
     /// Returns HPD's level at `time_fs`. As for [`Self::aux_level`], `time_fs` may be up to 100 us after the last
@@ -197,8 +191,8 @@ impl VirtualEdpPanel {
         self.timeline.skip(from_fs, to_fs);
     }
 
-    pub(crate) fn expect_nothing(&mut self) {
-        self.stream.video.frames.expected = None;
+    pub(crate) fn frames(&mut self) -> &mut Frames {
+        &mut self.stream.video.frames
     }
 
     /// Makes the picture check also accept a frame that is entirely one built-in pattern or solid colour. A torn frame

@@ -6,12 +6,13 @@ use super::comparison::Expected;
 use super::live::LiveJudge;
 use crate::measure::Spread;
 use crate::picture::Picture;
+use crate::stimulus::VirtualSource;
 
 /// The limit on how many partial frames are compared. A corrupted DE produces thousands, too many to compare quickly.
 const MOST_SCRAPS_COMPARED: u64 = 8;
 
 /// The signals of one pixel clock. Six-bit colour is scaled to eight bits, so that 63 becomes 255.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Default)]
 pub struct Word {
     pub rgb: [u8; 3],
     pub hs: bool,
@@ -100,6 +101,11 @@ impl Frames {
     pub fn expect(&mut self, expected: Expected) {
         self.expected = Some(expected);
         self.run.is_picture_stale = self.run.line_start.is_some();
+    }
+
+    /// Compares every later frame with what `source` sends.
+    pub fn follow(&mut self, panel: &Panel, source: &VirtualSource) {
+        self.live = Some(LiveJudge::new(panel, &source.options, source.log.clone()));
     }
 
     /// Accepts any built-in pattern from now on, because the host may switch patterns while a user is watching.

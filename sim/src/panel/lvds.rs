@@ -10,12 +10,10 @@ use paneldrive_spec::Panel;
 use super::comparison::Expected;
 use super::frames::Frames;
 use super::glance::Glance;
-use super::live::LiveJudge;
 use super::{power_checks, video_checks};
 use crate::measure::timeline::Timeline;
 use crate::pins::{PinSink, Pins};
 use crate::report::Report;
-use crate::stimulus::{SourceOptions, VirtualSource};
 use links::Links;
 use mismatch::Mismatch;
 
@@ -26,7 +24,7 @@ pub struct VirtualPanel {
     skipped_fs: u64,
     /// `None` for an eDP panel, which receives no LVDS and so fails every video check.
     links: Option<Links>,
-    frames: Frames,
+    pub(crate) frames: Frames,
     timeline: Timeline,
 }
 
@@ -57,15 +55,6 @@ impl VirtualPanel {
         self.frames.expect(Expected::new(&self.panel, colour_at));
     }
 
-    /// Compares every later frame with what `source` sends.
-    pub(crate) fn follow(&mut self, source: &VirtualSource, options: &SourceOptions) {
-        self.frames.live = Some(LiveJudge::new(&self.panel, options, source.log()));
-    }
-
-    pub(crate) fn expect_nothing(&mut self) {
-        self.frames.expected = None;
-    }
-
     /// Makes the picture check also accept a frame that is entirely one built-in pattern or solid colour. A torn frame
     /// still fails.
     pub fn allow_any_pattern(&mut self) {
@@ -91,13 +80,7 @@ impl VirtualPanel {
             self.frames.line_fs,
             &[&self.timeline.link],
         ));
-        Report::new(
-            self.panel,
-            checks,
-            self.frames.whole_frames,
-            self.frames.last_picture,
-            self.timeline,
-        )
+        Report::new(self.panel, checks, self.frames, self.timeline)
     }
 }
 

@@ -162,6 +162,17 @@ impl Check {
         }
     }
 
+    /// Checks that a `count` of faults is zero. Zero passes only if `is_exercised`, and is otherwise "not seen".
+    pub(crate) fn of_faults(
+        name: &'static str,
+        unit: &'static str,
+        count: u64,
+        is_exercised: bool,
+    ) -> Self {
+        let is_known = count > 0 || is_exercised;
+        Self::new(none(name, unit), is_known.then_some(count as f64).into_iter().collect())
+    }
+
     pub(crate) fn with_method(self, method: Method) -> Self {
         Self { method, ..self }
     }

@@ -25,8 +25,7 @@ impl VirtualEdpPanel {
         }
         let checks = of(&self);
         self.timeline.edp_traces = vec![("HPD", self.spans.hpd), ("Lanes", self.spans.lanes_on)];
-        let frames = self.stream.video.frames;
-        Report::new(self.panel, checks, frames.whole_frames, frames.last_picture, self.timeline)
+        Report::new(self.panel, checks, self.stream.video.frames, self.timeline)
     }
 }
 
@@ -61,9 +60,7 @@ fn of_protocol(screen: &VirtualEdpPanel) -> Vec<Check> {
     // `none` builds a check that the count of `faults` is zero. The check passes only if `witness` holds a measurement,
     // as proof that the panel received something.
     let none = |name, faults: &Faults, witness: Spread| {
-        let count =
-            Some(faults.count as f64).filter(|count| *count > 0.0 || witness.ends().is_some());
-        Check::new(Row::new(name, "errors", None, Some(0.0)), count.into_iter().collect())
+        Check::of_faults(name, "errors", faults.count, witness.ends().is_some())
             .with_detail(faults.first.clone())
     };
     let if_seen = |check: Check, reason| {
