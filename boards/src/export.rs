@@ -43,7 +43,7 @@ pub fn export(
     board.check_safe().map_err(|error| TopError::Unsupported(error.to_string()))?;
     let own_ports = [&[output(clock, 1)], &pixel_ports[..]].concat();
     let mut top = Top::new(board, plan, "paneldrive_board", &own_ports)?;
-    top.module.instance_with("core", Ok(core.declaration), |port| Some(port.to_owned()));
+    top.module.instance_with("core", Ok(core.declaration), &|port| Some(port.to_owned()));
     let (pins, constraints) =
         (top.pin_ports(), board.constraints_for(&top, &format!("{}.", example::INSTANCE)));
     let wrapper = top.module.finish()?;

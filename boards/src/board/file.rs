@@ -178,7 +178,7 @@ impl TryFrom<String> for Word {
 }
 
 /// A USB vendor ID and product ID.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Eq, Deserialize)]
 #[serde(try_from = "String")]
 pub struct UsbId(pub u16, pub u16);
 
@@ -223,7 +223,7 @@ pub struct Programmer {
 }
 
 /// A component on the board that loads some of the FPGA's balls, such as a pull-up resistor.
-#[derive(Debug, Deserialize)]
+#[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Load {
     pub balls: Vec<Ball>,
@@ -233,7 +233,7 @@ pub struct Load {
     pub remedy: Text,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum LoadKind {
     /// A resistor to 3.3 V.

@@ -24,7 +24,6 @@ pub const MEMORY_DATA_PORT: &str = "memory_dq";
 pub const ENABLE_PORTS: [&str; 4] = ["vdd_en", "vled_en", "bl_pwm", "bl_en"];
 
 /// A package ball, or a leaded package's pin number. A ball is not a header pin, though their names look alike.
-#[derive(Debug)]
 pub struct Ball {
     pub name: String,
     /// The byte range of the ball's name in the board file, for error messages.
@@ -46,7 +45,7 @@ impl<'de> Deserialize<'de> for Ball {
 /// A differential pair's balls: plus, then minus.
 pub type Pair = [Ball; 2];
 
-#[derive(Debug, Deserialize)]
+#[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Oscillator {
     pub ball: Ball,
@@ -74,7 +73,7 @@ fn bank_volts<'de, D: Deserializer<'de>>(deserializer: D) -> Result<f64, D::Erro
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Polarity {
     High,
@@ -96,7 +95,7 @@ impl Polarity {
 }
 
 /// A group of LEDs or buttons with the same polarity and supply voltage.
-#[derive(Debug, Deserialize)]
+#[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Group {
     pub balls: Vec<Ball>,
@@ -110,14 +109,14 @@ fn logic_volts() -> f64 {
 }
 
 /// The serial port: `rx` is an input of the FPGA, and `tx` an output.
-#[derive(Debug, Deserialize)]
+#[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Serial {
     pub rx: Ball,
     pub tx: Ball,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Enables {
     pub vdd: Ball,
@@ -126,14 +125,14 @@ pub struct Enables {
     pub backlight: Ball,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Ddc {
     pub scl: Ball,
     pub sda: Ball,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct EdpPins {
     pub lanes: Spanned<Vec<Pair>>,
@@ -143,7 +142,7 @@ pub struct EdpPins {
     pub touch: Option<Touch>,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Touch {
     pub reset: Ball,
@@ -151,7 +150,7 @@ pub struct Touch {
 }
 
 /// The parallel video input.
-#[derive(Debug, Deserialize)]
+#[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct VideoIn {
     pub clock: Ball,
@@ -171,7 +170,7 @@ pub struct VideoIn {
 }
 
 /// The video inputs that are in a bank powered below 3.3 V. Each of these inputs needs a resistive divider.
-#[derive(Debug, Deserialize)]
+#[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Divided {
     pub balls: Vec<Ball>,
@@ -226,7 +225,7 @@ impl VideoIn {
 }
 
 /// The header's supply pins, as text for the user to read.
-#[derive(Debug, Deserialize)]
+#[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Supplies {
     pub ground: Spanned<Text>,
@@ -252,7 +251,7 @@ pub fn pin_names(list: &str) -> Vec<String> {
     names.collect()
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Header {
     /// The document that this pin table was taken from.
@@ -261,7 +260,7 @@ pub struct Header {
 }
 
 /// An external memory, for a frame buffer.
-#[derive(Debug, Deserialize)]
+#[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Memory {
     pub kind: Spanned<MemoryKind>,
@@ -296,7 +295,6 @@ impl Memory {
     }
 }
 
-#[derive(Debug)]
 pub struct PinMap {
     pub oscillator: Oscillator,
     pub serial: Option<Serial>,
@@ -316,7 +314,7 @@ pub struct PinMap {
 }
 
 /// A ball's function in the design.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Job {
     Oscillator,
     /// A button input. The board pulls the pin to its idle level. The FPGA's internal pull does too, where possible.
@@ -360,7 +358,7 @@ impl Job {
 }
 
 /// The assignment of one bit of a top-level port to a ball.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Placement<'a> {
     pub port: String,
     /// The bit's index in the port. `None` for a port of one bit.

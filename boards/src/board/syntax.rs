@@ -77,25 +77,36 @@ impl<'a> Keys<'a> {
                 Ok(read) => return Some(read),
                 Err(error) => error,
             };
-            let (span, message) = (error.span().unwrap_or(value.span()), error.message());
-            let missing =
-                message.strip_prefix("missing field `").map(|it| it.trim_end_matches('`'));
-            let is_reported = missing.is_some_and(|field| removed.iter().any(|name| name == field));
-            if span != STAND_IN && !is_reported {
-                self.flaws.push(Flaw { span: span.clone(), message: message.to_owned() });
-            }
-            let is_mended = match missing {
-                _ if span == STAND_IN || self.flaws.is_full() => false,
-                Some(field) => add_stand_in(&mut value, &span, field),
-                None => remove_entry(&mut value, &span).map(|name| removed.push(name)).is_some(),
-            };
-            if !is_mended || missing.is_none() {
-                self.incomplete.push(key);
-            }
-            if !is_mended {
+            if !self.mend(key, &mut value, &error, &mut removed) {
                 return None;
             }
         }
+    }
+
+    /// Reports `error`, and changes `value` so that it can be tried again. Returns false if that is not possible.
+    /// `removed` lists the entries that have been dropped from `value` so far.
+    fn mend(
+        &mut self,
+        key: &'static str,
+        value: &mut Spanned<DeValue<'_>>,
+        error: &toml::de::Error,
+        removed: &mut Vec<String>,
+    ) -> bool {
+        let (span, message) = (error.span().unwrap_or(value.span()), error.message());
+        let missing = message.strip_prefix("missing field `").map(|it| it.trim_end_matches('`'));
+        let is_reported = missing.is_some_and(|field| removed.iter().any(|name| name == field));
+        if span != STAND_IN && !is_reported {
+            self.flaws.push(Flaw { span: span.clone(), message: message.to_owned() });
+        }
+        let is_mended = match missing {
+            _ if span == STAND_IN || self.flaws.is_full() => false,
+            Some(field) => add_stand_in(value, &span, field),
+            None => remove_entry(value, &span).map(|name| removed.push(name)).is_some(),
+        };
+        if !is_mended || missing.is_none() {
+            self.incomplete.push(key);
+        }
+        is_mended
     }
 
     /// Reports each key that has not been read as an unknown field.

@@ -109,7 +109,7 @@ impl Board {
     fn constraints_of(
         &self,
         placements: &[Placement<'_>],
-        is_optional: impl Fn(&Placement<'_>) -> bool,
+        is_optional: fn(&Placement<'_>) -> bool,
         inverts_pair_enable: bool,
     ) -> String {
         let (chip, mark) = (self.device(), self.family().comment_mark);

@@ -94,7 +94,7 @@ impl Top {
     /// Also connects the driver's serial and DDC ports.
     pub fn add_driver(&mut self, link: &dyn Link, driver: VerilogModule) {
         let ports = link.core_ports();
-        self.module.instance_with("driver", Ok(driver), |port| {
+        self.module.instance_with("driver", Ok(driver), &|port| {
             let of_memory =
                 memory::NETS.iter().find(|(name, _)| *name == port).map(|(_, net)| *net);
             let of_serial = SERIAL_NETS.contains(&port).then_some(port);

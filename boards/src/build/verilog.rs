@@ -93,7 +93,7 @@ impl Module {
         &mut self,
         instance: &str,
         module: Result<VerilogModule, DesignError>,
-        net_of: impl Fn(&str) -> Option<String>,
+        net_of: &dyn Fn(&str) -> Option<String>,
     ) {
         let module = match module {
             Ok(module) => module,
@@ -128,7 +128,7 @@ impl Module {
         module: Result<VerilogModule, DesignError>,
         nets: &[(&str, &str)],
     ) {
-        self.instance_with(instance, module, |port| {
+        self.instance_with(instance, module, &|port| {
             nets.iter().find(|(name, _)| *name == port).map(|(_, net)| (*net).to_owned())
         });
     }

@@ -82,7 +82,7 @@ fn module(
     let outside = Outside { latency_clocks: input.latency_clocks() };
     let content: &dyn Content = if input == PixelInput::Rgb { &LiveInput } else { &outside };
     let driver = link.driver(content, "paneldrive_driver");
-    core.instance_with("driver", driver, |port| {
+    core.instance_with("driver", driver, &|port| {
         let other = pixel_nets.iter().chain(&idle).find(|(name, _)| name == port);
         driver_net(ports, port).or(other.map(|(_, net)| net.clone()))
     });

@@ -62,6 +62,6 @@ pub fn verilog(
     if inner.iter().any(|port| port.name == "power_request") {
         top.assign("power_request", "1'b1");
     }
-    top.instance_with(INSTANCE, Ok(module), |port| Some(port.to_owned()));
+    top.instance_with(INSTANCE, Ok(module), &|port| Some(port.to_owned()));
     Ok(heading + &top.finish()?.text)
 }

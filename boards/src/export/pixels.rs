@@ -92,15 +92,17 @@ pub fn add(
     core.wire("asked", POSITION_BITS);
     match input {
         PixelInput::Position(_) => core.assign("{active, frame, y, x}", "asked"),
-        _ => core.instance_with("stream", stream_input_module(plan, "paneldrive_stream"), |port| {
-            Some(match port {
-                "stream_clock" => "s_axis_aclk".to_owned(),
-                "clock" => clock.to_owned(),
-                "fault" => "stream_fault".to_owned(),
-                "asked" | "pixels" => port.to_owned(),
-                _ => format!("s_axis_{port}"),
+        _ => {
+            core.instance_with("stream", stream_input_module(plan, "paneldrive_stream"), &|port| {
+                Some(match port {
+                    "stream_clock" => "s_axis_aclk".to_owned(),
+                    "clock" => clock.to_owned(),
+                    "fault" => "stream_fault".to_owned(),
+                    "asked" | "pixels" => port.to_owned(),
+                    _ => format!("s_axis_{port}"),
+                })
             })
-        }),
+        }
     }
     let swap = u32::from(plan.lvds().is_some_and(|lvds| lvds.are_links_swapped));
     let given = |copy: u32| {

@@ -107,7 +107,7 @@ impl Chip for Device {
 
     fn synthesise(&self, work: &mut Workspace<'_>) -> Result<(), BuildError> {
         work.synthesise(&format!("synth_ecp5 -nodsp -top top -json {NETLIST}"))?;
-        place_input_registers(work, |site| self.registers_near(site))
+        place_input_registers(work, &|site| self.registers_near(site))
     }
 
     fn place_and_route(&self, work: &mut Workspace<'_>, seed: u32) -> Result<Placed, BuildError> {
@@ -115,7 +115,7 @@ impl Chip for Device {
         let [layout, routed] = ["config", "routed"].map(|ending| format!("{seed}.{ending}"));
         let chip = [device, "--speed", &grade, "--package", self.facts.package.name];
         let files = ["--lpf", FAMILY.constraints_name, "--textcfg", &layout, "--write", &routed];
-        work.place_and_route(seed, &[&chip[..], &files].concat(), |_, graph| {
+        work.place_and_route(seed, &[&chip[..], &files].concat(), &|_, graph| {
             graph.clock_off_the_network(&["DCCA"])
         })
     }

@@ -88,7 +88,7 @@ impl Chip for Device {
         work.keep(TIMING_CONSTRAINTS, constraints::to_sdc(&work.design.constraints).as_bytes())?;
         synthesis::files().iter().try_for_each(|(name, text)| work.put(name, text.as_bytes()))?;
         work.synthesise(&synthesis::commands())?;
-        place_input_registers(work, device::registers_near)?;
+        place_input_registers(work, &device::registers_near)?;
         work.change_netlist(|top| {
             fanout::split_nets(top);
             luts::put_late_signals_on_fast_inputs(top);
@@ -106,7 +106,7 @@ impl Chip for Device {
             // Live-video designs have the least slack. Spreading the cells out reduces routing detours.
             options.extend(["--placer-heap-beta", "0.5"]);
         }
-        work.place_and_route(seed, &options, |work, graph| {
+        work.place_and_route(seed, &options, &|work, graph| {
             let Ok(routed) = work.read_netlist(work.nextpnr, &layout) else {
                 return Some("its routed design cannot be read".to_owned());
             };

@@ -90,7 +90,7 @@ impl Chip for Device {
 
     fn synthesise(&self, work: &mut Workspace<'_>) -> Result<(), BuildError> {
         work.synthesise(&format!("synth_ice40 -top top -json {NETLIST}"))?;
-        place_input_registers(work, |site| self.registers_near(site))?;
+        place_input_registers(work, &|site| self.registers_near(site))?;
         let (clocks, pins) = (&work.design.clocks, work.design.board.pins());
         if clocks.has_input() && clocks.input_budget_ns() < input_delay::AMPLE_BUDGET_NS {
             work.change_netlist(|top| input_delay::add(top, pins))?;
@@ -102,7 +102,7 @@ impl Chip for Device {
         let (device, layout) = (format!("--{}", self.kind), format!("{seed}.asc"));
         let (package, pins) = (self.facts.package.name, FAMILY.constraints_name);
         let options = [&device, "--package", package, "--pcf", pins, "--asc", &layout];
-        work.place_and_route(seed, &options, |_, graph| graph.clock_off_the_network(&["SB_GB"]))
+        work.place_and_route(seed, &options, &|_, graph| graph.clock_off_the_network(&["SB_GB"]))
     }
 
     fn pack(&self, work: &mut Workspace<'_>, seed: u32) -> Result<(), BuildError> {

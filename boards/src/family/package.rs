@@ -7,7 +7,7 @@ use crate::board::flaws::{Flaws, STAND_IN};
 use crate::board::pins::Ball;
 
 /// A pad's position on the die: the column and row of its I/O tile, and the pad's number within that tile.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Site {
     pub x: u32,
     pub y: u32,

@@ -88,7 +88,7 @@ pub fn has_matched_checksum(run: &Run) -> bool {
 }
 
 /// Whether the board is on USB, and whether this user may open it.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy)]
 pub enum Presence {
     Unknown,
     Absent,

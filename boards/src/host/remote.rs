@@ -140,7 +140,7 @@ impl<'a> Remote<'a> {
         // in the port by an earlier program that was killed.
         let is_identity = |reply: u32| u64::from(reply) & register::FIRST == 0;
         let [_, board, kind, version] =
-            remote.exchange(command::IDENTITY, 0, TRIES, is_identity)?.to_be_bytes();
+            remote.exchange(command::IDENTITY, 0, TRIES, &is_identity)?.to_be_bytes();
         remote.identity = [board, kind, version];
         if version == PROTOCOL_VERSION {
             Ok(remote)
@@ -342,15 +342,15 @@ impl<'a> Remote<'a> {
         &mut self,
         address: u64,
         data: u16,
-        is_ours: impl Fn(u16) -> bool,
+        is_ours: fn(u16) -> bool,
     ) -> Result<Option<u16>, RemoteError> {
         let [board, kind, _] = self.identity;
         let content = |reply: u32| {
             (reply as u8 == address as u8).then_some((reply >> access_bit::DATA) as u16)
         };
-        let is_reply = |reply| content(reply).map_or(reply == identity(board, kind), &is_ours);
+        let is_reply = |reply| content(reply).map_or(reply == identity(board, kind), is_ours);
         let value = u32::from(data) << access_bit::DATA | address as u32;
-        self.exchange(command::EXTENDED, value, TRIES, is_reply).map(content)
+        self.exchange(command::EXTENDED, value, TRIES, &is_reply).map(content)
     }
 
     /// Reads a register of an eDP link or a live input. An older design lacks `command::EXTENDED`, so its registers are
@@ -365,7 +365,7 @@ impl<'a> Remote<'a> {
     /// Reads the two-byte word at index `pair` with `command::EDID`. The inner error is why the design could not read it.
     fn pair(&mut self, pair: u32) -> Result<Result<[u8; 2], EdidFailure>, RemoteError> {
         let is_echoed = |reply: u32| reply & 0x7f == pair & 0x7f;
-        let reply = self.exchange(command::EDID, pair, EDID_TRIES, is_echoed)?;
+        let reply = self.exchange(command::EDID, pair, EDID_TRIES, &is_echoed)?;
         let content = (reply >> access_bit::DATA) as u16;
         Ok(match (has(reply, access_bit::HAS_FAILED), content.into()) {
             (false, _) => Ok(content.to_be_bytes()),
@@ -407,7 +407,7 @@ impl<'a> Remote<'a> {
     }
 
     fn ask(&mut self, command: u64, argument: u32) -> Result<u32, RemoteError> {
-        self.exchange(command, argument, TRIES, |_| true)
+        self.exchange(command, argument, TRIES, &|_| true)
     }
 
     /// Sends a command, up to `tries` times, until `is_ours` accepts a reply. Every command is safe to repeat.
@@ -416,7 +416,7 @@ impl<'a> Remote<'a> {
         command: u64,
         argument: u32,
         tries: u32,
-        is_ours: impl Fn(u32) -> bool,
+        is_ours: &dyn Fn(u32) -> bool,
     ) -> Result<u32, RemoteError> {
         let (mut heard, mut buffer) = (Vec::new(), [0; 256]);
         let factor =

@@ -10,7 +10,7 @@ use crate::board::UsbId;
 /// The variable is for containers and tests.
 const ROOT_VARIABLE: &str = "PANELDRIVE_SYSTEM_ROOT";
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone)]
 pub struct Device {
     pub id: UsbId,
     pub product: Option<String>,

@@ -33,7 +33,7 @@ const SHORTED_SUPPLY_VOLTS: Span = Span { least: 0.0, most: 1.5 };
 /// A supply with unknown limits never passes the check.
 const ANY_SUPPLY_VOLTS: [f64; 2] = [1.0, 60.0];
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy)]
 pub struct Span {
     pub least: f64,
     pub most: f64,
@@ -81,7 +81,7 @@ impl Span {
 }
 
 /// One pair's resistors, in ohms, indexed by leg (plus, minus). A missing resistor is infinite.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy)]
 pub struct Resistors {
     pub series: [f64; 2],
     pub to_ground: [f64; 2],
@@ -100,7 +100,7 @@ impl Resistors {
 }
 
 /// The ways in which a faulty load switch responds to its enable.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Switching {
     AlwaysOn,
     Inverted,

@@ -24,7 +24,7 @@ pub const COARSE_ERROR_VOLTS: f64 = 0.02;
 const BALANCE_SLACK_VOLTS: f64 = 0.06;
 
 /// One reading, or the difference `probe - less`. A difference has a tighter tolerance than either reading.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub struct Evidence {
     pub probe: Probe,
     pub less: Option<Probe>,

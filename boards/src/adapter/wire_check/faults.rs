@@ -11,7 +11,7 @@ use crate::adapter::wiring::parts::E24;
 const MOST_PAIRS_IN_ANY_ORDER: usize = 5;
 
 /// One of a pair's resistors. The index is the board's leg (0 plus, 1 minus), and `None` means both legs.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Part {
     Series(Option<usize>),
     ToGround(Option<usize>),
@@ -19,7 +19,7 @@ pub enum Part {
 }
 
 /// A wiring fault. Each `usize` indexes `Plug::points`. If several faults fit, the lowest `rank` is preferred.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, PartialEq)]
 pub enum Fault {
     /// The optional EDID wires are absent. This is not reported as a fault.
     NoEdidWires,

@@ -15,7 +15,7 @@ pub const NOMINAL_SHARE: f64 = 0.05;
 pub const LEAST_HIGH_SHARE: f64 = 0.8;
 
 /// A supply or signal on the adapter.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Net {
     Ground,
     /// The board's 3.3 V, at its header.

@@ -11,7 +11,7 @@ use crate::family::Site;
 /// Places the input registers. `sites_near` returns nextpnr's register sites near a pad, the nearest first.
 pub fn place_input_registers(
     work: &Workspace<'_>,
-    sites_near: impl Fn(Site) -> Vec<String>,
+    sites_near: &dyn Fn(Site) -> Vec<String>,
 ) -> Result<(), BuildError> {
     let board = work.design.board;
     let sites_near = |ball: &Ball| sites_near(board.device().facts().package.known_site(ball));

@@ -26,7 +26,7 @@ struct Arrival {
 }
 
 /// The worst-case timing over all paths from one clock domain to another, or within one domain.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy)]
 pub struct Worst {
     /// The data path delay from the launching clock pin or pad, plus the setup time.
     pub path_ps: f64,

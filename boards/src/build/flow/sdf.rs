@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 pub type Pin<'a> = (&'a str, &'a str);
 
 /// A minimum and a maximum delay.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub struct Delay {
     pub min_ps: f64,
     pub max_ps: f64,

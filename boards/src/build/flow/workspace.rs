@@ -97,7 +97,7 @@ impl<'a> Workspace<'a> {
         &mut self,
         seed: u32,
         options: &[&str],
-        inspect: impl FnOnce(&Self, &mut Graph<'_>) -> Option<String>,
+        inspect: &dyn Fn(&Self, &mut Graph<'_>) -> Option<String>,
     ) -> Result<Placed, BuildError> {
         let [seed_text, report, sdf] = ["", ".json", ".sdf"].map(|end| format!("{seed}{end}"));
         // Do not let nextpnr fail on timing. `timing::judge` checks timing below, including the paths between clocks.

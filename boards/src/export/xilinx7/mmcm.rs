@@ -26,7 +26,7 @@ const OUTPUT_DIVIDERS: RangeInclusive<u32> = 2..=128;
 /// one band are equally good for a panel, so only the lowest-jitter setting in each band is kept.
 const BAND: f64 = 0.0025;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug)]
 pub struct MmcmSettings {
     pub reference_mhz: NonZeroU8,
     /// `DIVCLK_DIVIDE`.

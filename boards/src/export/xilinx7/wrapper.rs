@@ -51,7 +51,7 @@ impl Wrapper {
             ("is_on", "is_switched_on"),
         ];
         top.block("toggle", ToggleButton::default(), &nets);
-        top.instance_with("core", Ok(core.declaration.clone()), |port| {
+        top.instance_with("core", Ok(core.declaration.clone()), &|port| {
             let request = "power_request && is_switched_on";
             Some(if port == "power_request" { request } else { port }.to_owned())
         });

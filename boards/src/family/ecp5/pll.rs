@@ -14,7 +14,7 @@ const VCO_MHZ: RangeInclusive<f64> = 400.0..=800.0;
 const OUTPUT_MHZ: RangeInclusive<f64> = 10.0..=400.0;
 
 /// The PLL's dividers. The CLKOP output is used for feedback, and the CLKOS output clocks the design.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub struct PllSettings {
     pub reference_mhz: NonZeroU8,
     pub clki_div: u32,

@@ -88,7 +88,7 @@ DCCA buffer (.CLKI(pll_clock), .CE(1'b1), .CLKO(reference));
             (0..duals).map(|number| dual(number, link.lanes, mode)).collect::<String>()
         ),
     );
-    top.instance_with("serdes", serdes.finish(), |port| {
+    top.instance_with("serdes", serdes.finish(), &|port| {
         Some(if port == "clock" { "word_clock" } else { port }.to_owned())
     });
 

@@ -17,7 +17,7 @@ const OUTPUT_DIVIDERS: [u32; 11] = [2, 4, 8, 16, 32, 48, 64, 80, 96, 112, 128];
 const SELECTORS: [&str; 3] = ["IDIV_SEL", "FBDIV_SEL", "ODIV_SEL"];
 
 /// The rPLL's settings. The input divider is IDIV_SEL + 1, and the feedback divider is FBDIV_SEL + 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 pub struct PllSettings {
     pub reference_mhz: NonZeroU8,
     pub selectors: [u32; 3],

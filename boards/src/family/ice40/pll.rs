@@ -18,7 +18,7 @@ const OUTPUT_MHZ: RangeInclusive<f64> = 16.0..=275.0;
 const FILTER_STEPS_MHZ: [f64; 5] = [17.0, 26.0, 44.0, 66.0, 101.0];
 
 /// Dividers for `SIMPLE` feedback, as they are written in the primitive's parameters.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 pub struct PllSettings {
     pub reference_mhz: NonZeroU8,
     pub divr: u8,
