@@ -27,11 +27,17 @@ pub fn signals<T: Default>(count: usize) -> Vec<T> {
     (0..count).map(|_| T::default()).collect()
 }
 
+/// Returns `T`'s default. Inlining every field's default would make the constructors slow to compile.
+#[inline(never)]
+pub fn fresh<T: Default>() -> T {
+    T::default()
+}
+
 /// Builds `Self`. The fields before the `;` get the given values, and the fields after the `;` get their defaults.
 /// Unlike `..Default::default()`, the macro fails to compile if a field, such as a constant, is left out.
 macro_rules! new_block {
     ($($given:ident $(: $value:expr)?),*; $($plain:ident),* $(,)?) => {
-        Self { $($given $(: $value)?,)* $($plain: Default::default(),)* }
+        Self { $($given $(: $value)?,)* $($plain: $crate::common::fresh(),)* }
     };
 }
 pub(crate) use new_block;

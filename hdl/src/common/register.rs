@@ -43,13 +43,19 @@ impl EdgeFinder {
     }
 }
 
-#[derive(Default)]
 #[allow(clippy::upper_case_acronyms, reason = "it takes the place of rust-hdl's")]
 pub struct DFF<T: Synth> {
     pub d: Signal<In, T>,
     pub q: Signal<Out, T>,
     pub clock: Signal<In, Clock>,
     edges: EdgeFinder,
+}
+
+impl<T: Synth> Default for DFF<T> {
+    #[inline(never)]
+    fn default() -> Self {
+        super::new_block! { ; d, q, clock, edges }
+    }
 }
 
 impl<T: Synth> Clocked for DFF<T> {
@@ -71,7 +77,7 @@ impl<T: Synth> Logic for DFF<T> {
     }
 
     fn timing(&self) -> Vec<TimingInfo> {
-        rust_hdl::prelude::DFF::<T>::default().timing()
+        rust_hdl::prelude::DFF::<Bit>::default().timing()
     }
 }
 
@@ -94,6 +100,7 @@ impl<T: Synth> Block for DFF<T> {
         self.q.changed
     }
 
+    #[inline(never)]
     fn accept(&self, name: &str, probe: &mut dyn Probe) {
         probe.visit_start_scope(name, self);
         self.d.accept("d", probe);

@@ -64,30 +64,11 @@ impl IndexedPicture {
         };
         self.indices.chunks(WORD_BITS / bits as usize).map(word).collect()
     }
-
-    /// Builds the source with the narrowest memory address that fits the picture. Synthesis allocates block RAM for the
-    /// whole address range, even if part of it is unused.
-    fn sized<const P: usize>(&self, mode: &Mode, columns: Columns) -> Box<dyn PixelSource> {
-        match self.words().len().next_power_of_two().ilog2() {
-            ..=9 => Box::new(StoredPicture::<9, P>::new(self, mode, columns)),
-            10 => Box::new(StoredPicture::<10, P>::new(self, mode, columns)),
-            11 => Box::new(StoredPicture::<11, P>::new(self, mode, columns)),
-            12 => Box::new(StoredPicture::<12, P>::new(self, mode, columns)),
-            13 => Box::new(StoredPicture::<13, P>::new(self, mode, columns)),
-            14 => Box::new(StoredPicture::<14, P>::new(self, mode, columns)),
-            15 => Box::new(StoredPicture::<15, P>::new(self, mode, columns)),
-            _ => Box::new(StoredPicture::<16, P>::new(self, mode, columns)),
-        }
-    }
 }
 
 impl Content for IndexedPicture {
     fn source(&self, mode: &Mode, columns: Columns) -> Box<dyn PixelSource> {
-        if self.palette.len() <= 16 {
-            self.sized::<4>(mode, columns)
-        } else {
-            self.sized::<8>(mode, columns)
-        }
+        Box::new(StoredPicture::new(self, mode, columns))
     }
 
     fn role(&self) -> Role {
@@ -101,33 +82,39 @@ impl Content for IndexedPicture {
 
 /// A pipeline of five clocks. A name that ends in `_at_3` is valid three clocks after `x` and `y`.
 #[derive(LogicBlock)]
-struct StoredPicture<const N: usize, const P: usize> {
+struct StoredPicture {
     port: PixelPort,
     enlarger: Enlarger,
     bit_address: Signal<Local, Bits<22>>,
-    memory: SyncROM<Bits<32>, N>,
+    memory: SyncROM<Bits<32>, 16>,
     word_at_3: DFF<Bits<32>>,
     offset_at_3: Delay<Bits<5>>,
     index_at_4: DFF<Bits<8>>,
     /// The palette's output is valid five clocks after `x` and `y`.
-    palette: SyncROM<Colour, P>,
+    palette: SyncROM<Colour, 8>,
     is_inside_at_5: Delay<Bit>,
+    address_mask: Constant<Bits<16>>,
     index_mask: Constant<Bits<8>>,
     pixel_doublings: Constant<Bits<2>>,
 }
 
-impl<const N: usize, const P: usize> StoredPicture<N, P> {
+impl StoredPicture {
     fn new(picture: &IndexedPicture, mode: &Mode, columns: Columns) -> Self {
         let colour = |levels: &[u8; 3]| {
             let [red, green, blue] = levels.map(|level| level.to_bits());
             Colour { red, green, blue }
         };
+        let words = picture.words();
+        // Synthesis allocates block RAM for the whole declared depth, even if part of it is unused.
+        let depth = words.len().next_power_of_two().max(512) as u32;
+        let colours = if picture.palette.len() <= 16 { 16 } else { 256 };
         new_block! {
             enlarger: Enlarger::new(picture.size_px(), picture.scale, mode, columns),
-            memory: picture.words().into_iter().map(|word| word.to_bits()).into(),
+            memory: SyncROM::from(words.into_iter().map(|word| word.to_bits())).with_depth(depth),
             offset_at_3: Delay::new(2),
-            palette: picture.palette.iter().map(colour).into(),
+            palette: SyncROM::from(picture.palette.iter().map(colour)).with_depth(colours),
             is_inside_at_5: Delay::new(4),
+            address_mask: Constant::new((depth - 1).to_bits()),
             index_mask: Constant::new(((1u32 << picture.pixel_bits()) - 1).to_bits()),
             pixel_doublings: Constant::new(picture.pixel_bits().ilog2().to_bits());
             port, bit_address, word_at_3, index_at_4,
@@ -135,9 +122,9 @@ impl<const N: usize, const P: usize> StoredPicture<N, P> {
     }
 }
 
-pixel_source!(@impl [const N: usize, const P: usize] StoredPicture<N, P>, port, |_| 5);
+pixel_source!(StoredPicture, latency_clocks: 5);
 
-impl<const N: usize, const P: usize> Logic for StoredPicture<N, P> {
+impl Logic for StoredPicture {
     #[hdl_gen]
     fn update(&mut self) {
         self.enlarger.clock.next = self.port.clock.val();
@@ -153,13 +140,14 @@ impl<const N: usize, const P: usize> Logic for StoredPicture<N, P> {
         self.enlarger.y.next = self.port.y.val();
         self.enlarger.first_place.next = 0.into();
         self.bit_address.next = self.enlarger.place.val() << bits_by(self.pixel_doublings.val());
-        self.memory.address.next = bit_cast::<N, 22>(self.bit_address.val() >> bits_by(5));
+        self.memory.address.next =
+            bit_cast::<16, 22>(self.bit_address.val() >> bits_by(5)) & self.address_mask.val();
         self.offset_at_3.early.next = bit_cast::<5, 22>(self.bit_address.val());
         self.word_at_3.d.next = self.memory.data.val();
         self.index_at_4.d.next =
             bit_cast::<8, 32>(self.word_at_3.q.val() >> bits_by(self.offset_at_3.late.val()))
                 & self.index_mask.val();
-        self.palette.address.next = bit_cast::<P, 8>(self.index_at_4.q.val());
+        self.palette.address.next = self.index_at_4.q.val();
         self.is_inside_at_5.early.next = self.enlarger.is_inside.val();
         self.port.red.next = 0.into();
         self.port.green.next = 0.into();

@@ -52,13 +52,7 @@ impl Terminal {
 
 impl Content for Terminal {
     fn source(&self, _mode: &Mode, columns: Columns) -> Box<dyn PixelSource> {
-        match self.address_bits() {
-            11 => Box::new(TextScreen::<11>::new(self, columns)),
-            12 => Box::new(TextScreen::<12>::new(self, columns)),
-            13 => Box::new(TextScreen::<13>::new(self, columns)),
-            14 => Box::new(TextScreen::<14>::new(self, columns)),
-            _ => Box::new(TextScreen::<15>::new(self, columns)),
-        }
+        Box::new(TextScreen::new(self, columns))
     }
 
     fn role(&self) -> Role {
@@ -77,9 +71,9 @@ impl Content for Terminal {
     }
 }
 
-/// The terminal as a pixel source. Its cell memory has 2^N cells.
+/// The terminal as a pixel source.
 #[derive(LogicBlock)]
-struct TextScreen<const N: usize> {
+struct TextScreen {
     port: PixelPort,
     parser: Dozing<Parser>,
     editor: Dozing<Editor>,
@@ -87,28 +81,32 @@ struct TextScreen<const N: usize> {
     rewriter: Dozing<Rewriter>,
     display: Dozing<Display>,
     read_address: DFF<Bits<15>>,
-    cells: RAM<Bits<16>, N>,
+    cells: RAM<Bits<16>, 15>,
+    address_mask: Constant<Bits<15>>,
     /// The mask of the bits that are stored for each cell. Synthesis removes the memory for the other bits.
     cell_mask: Constant<Bits<16>>,
 }
 
-impl<const N: usize> TextScreen<N> {
+impl TextScreen {
     fn new(layout: &Terminal, columns: Columns) -> Self {
+        let cell_count = 1u32 << layout.address_bits();
         new_block! {
             parser: Parser::new(layout).into(),
             editor: Editor::new(layout).into(),
             lines: LineRing::new(layout).into(),
             rewriter: Rewriter::new(layout).into(),
             display: Display::new(layout, columns).into(),
+            cells: RAM::of_size(cell_count, 16),
+            address_mask: Constant::new((cell_count - 1).to_bits()),
             cell_mask: Constant::new(layout.cell_mask().to_bits());
-            port, read_address, cells,
+            port, read_address,
         }
     }
 }
 
-pixel_source!(@impl [const N: usize] TextScreen<N>, port, |_| display::LATENCY_CLOCKS);
+pixel_source!(TextScreen, latency_clocks: display::LATENCY_CLOCKS);
 
-impl<const N: usize> Logic for TextScreen<N> {
+impl Logic for TextScreen {
     #[hdl_gen]
     fn update(&mut self) {
         self.parser.clock.next = self.port.clock.val();
@@ -148,9 +146,9 @@ impl<const N: usize> Logic for TextScreen<N> {
             self.read_address.d.next = self.display.address.val();
         }
         self.cells.read_clock.next = self.port.clock.val();
-        self.cells.read_address.next = bit_cast::<N, 15>(self.read_address.q.val());
+        self.cells.read_address.next = self.read_address.q.val() & self.address_mask.val();
         self.cells.write_clock.next = self.port.clock.val();
-        self.cells.write_address.next = bit_cast::<N, 15>(self.rewriter.write_address.val());
+        self.cells.write_address.next = self.rewriter.write_address.val() & self.address_mask.val();
         self.cells.write_enable.next = self.rewriter.is_writing.val();
         self.cells.write_data.next = self.rewriter.write_data.val() & self.cell_mask.val();
 
