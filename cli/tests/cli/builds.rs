@@ -118,7 +118,7 @@ fn a_build_leaves_every_file_and_a_refused_one_takes_the_bitstream_away() {
 
 #[test]
 #[cfg(unix)]
-#[ignore = "needs Python and the network, and takes minutes"]
+#[ignore = "needs Python and the network, and the build tools and Verilator to verify"]
 fn long_a_machine_with_only_python_installs_the_tools_and_builds() {
     let sandbox = Sandbox::new();
     sandbox.add_python();
@@ -139,4 +139,13 @@ fn long_a_machine_with_only_python_installs_the_tools_and_builds() {
         fs::read(sandbox.path("first/top.bin")).unwrap()
             == fs::read(sandbox.path("second/top.bin")).unwrap()
     );
+
+    // The other tests use the system's Yosys, whose warnings and default passes are not the installed one's.
+    sandbox.write_small_panel();
+    for board in ["alchitry-cu", "tang-nano-9k", "ulx3s-12f"] {
+        run(&format!("build small.toml --board {board} --no-sim --install-tools --out my"))
+            .success();
+        assert!(fs::read_to_string(sandbox.path("my/yosys.log")).unwrap().contains("Yosys 0.71"));
+        assert_eq!(sandbox.json_with_tools("verify my", 0)["passed"], true, "{board}");
+    }
 }
