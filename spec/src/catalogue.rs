@@ -265,12 +265,10 @@ impl<'a> Searcher<'a> {
     }
 
     fn is_in(&self, text: &[u8]) -> bool {
-        let plain: String = text
-            .iter()
-            .filter(|byte| byte.is_ascii_alphanumeric())
-            .map(|byte| char::from(byte.to_ascii_lowercase()))
-            .collect();
-        plain.contains(&self.wanted.replace(|c: char| !c.is_ascii(), ""))
+        let mut plain = text.to_ascii_lowercase();
+        plain.retain(u8::is_ascii_alphanumeric);
+        let wanted = self.wanted.replace(|c: char| !c.is_ascii(), "");
+        str::from_utf8(&plain).is_ok_and(|plain| plain.contains(&wanted))
     }
 
     fn fit(&self, name: &str) -> Option<Fit> {

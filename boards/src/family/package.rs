@@ -78,9 +78,8 @@ impl Package {
     /// Returns the ball of pad number `pad` in the same tile as `site`.
     /// `None` if that pad is not bonded in this package.
     pub fn ball_in_tile(&self, site: Site, pad: u32) -> Option<Ball> {
-        let mut entries = self.balls.split(' ').filter_map(|entry| entry.split_once('='));
-        let (name, _) = entries.find(|(_, numbers)| parse_site(numbers) == Site { pad, ..site })?;
-        Some(Ball { name: name.to_owned(), span: STAND_IN })
+        let (before, _) = self.balls.split_once(&format!("={},{},{pad}", site.x, site.y))?;
+        Some(Ball { name: before.rsplit(' ').next()?.to_owned(), span: STAND_IN })
     }
 
     /// Like [`Self::site`], for a ball that has passed [`Self::check`].

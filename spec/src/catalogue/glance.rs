@@ -60,7 +60,7 @@ impl Glancer {
         let mut headers = self.hex_header.find_iter(bytes);
         match (headers.next(), headers.next()) {
             (Some(header), None) if !self.overriding.is_match(bytes) => {
-                let edid = sound(&in_a_run(&bytes[header.start()..]))
+                let edid = sound(&hex_bytes(&bytes[header.start()..], BLOCK_BYTES).0)
                     .or_else(|| sound(&in_columns(bytes, header.start())?));
                 edid.map_or(Glance::Dump, Glance::Edid)
             }
@@ -79,19 +79,21 @@ fn sound(bytes: &[u8]) -> Option<Vec<u8>> {
     (block.starts_with(&HEADER) && checksum_flaw(block).is_none()).then(|| block.to_vec())
 }
 
-/// Yields (end offset, value) for each hex byte in `text`. Skips `0x` prefixes and all non-hex characters.
-fn hex_bytes(text: &[u8]) -> impl Iterator<Item = (usize, u8)> {
-    let digit =
-        |at: usize| char::from(text[at]).to_digit(16).filter(|_| text.get(at + 1) != Some(&b'x'));
-    let mut digits = (0..text.len()).filter_map(move |at| Some((at, digit(at)? as u8)));
-    std::iter::from_fn(move || {
-        digits.next().zip(digits.next()).map(|((_, high), (at, low))| (at + 1, high << 4 | low))
-    })
-}
-
-/// Reads the EDID base block from a hex dump that has no offset column or text column.
-fn in_a_run(text: &[u8]) -> Vec<u8> {
-    hex_bytes(text).take(BLOCK_BYTES).map(|(_, byte)| byte).collect()
+/// Reads up to `count` hex bytes from `text`, and returns them with the offset where the last one ends. Skips `0x`
+/// prefixes and all non-hex characters.
+fn hex_bytes(text: &[u8], count: usize) -> (Vec<u8>, usize) {
+    let (mut bytes, mut high, mut end) = (Vec::with_capacity(BLOCK_BYTES), None, 0);
+    while end < text.len() && bytes.len() < count {
+        let digit = char::from(text[end]).to_digit(16);
+        end += 1;
+        if let Some(digit) = digit.filter(|_| text.get(end) != Some(&b'x')) {
+            match high.take() {
+                Some(high) => bytes.push(high << 4 | digit as u8),
+                None => high = Some(digit as u8),
+            }
+        }
+    }
+    (bytes, end)
 }
 
 /// Reads the base block from a dump that has offset and text columns. Each row's bytes are taken from the
@@ -99,8 +101,8 @@ fn in_a_run(text: &[u8]) -> Vec<u8> {
 fn in_columns(text: &[u8], header: usize) -> Option<Vec<u8>> {
     let line_start =
         text[..header].iter().rposition(|byte| *byte == b'\n').map_or(0, |end| end + 1);
-    let (width, _) = hex_bytes(&text[header..]).nth(ROW_BYTES - 1)?;
+    let (_, width) = hex_bytes(&text[header..], ROW_BYTES);
     let rows = text[line_start..].split(|byte| *byte == b'\n').take(BLOCK_BYTES / ROW_BYTES);
     let rows = rows.filter_map(|row| row.get(header - line_start..)?.get(..width));
-    Some(rows.flat_map(hex_bytes).map(|(_, byte)| byte).collect())
+    Some(rows.flat_map(|row| hex_bytes(row, usize::MAX).0).collect())
 }

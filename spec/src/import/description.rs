@@ -177,7 +177,9 @@ impl Entry {
 
 /// Reduces `name` to lower-case letters and digits, the form in which names are compared.
 pub fn plain_name(name: &str) -> String {
-    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+    let mut plain = name.to_lowercase();
+    plain.retain(char::is_alphanumeric);
+    plain
 }
 
 pub fn shortened(name: &str) -> String {

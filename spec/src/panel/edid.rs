@@ -57,9 +57,14 @@ pub fn checksum_flaw(bytes: &[u8]) -> Option<String> {
 
 /// Returns a descriptor's text, trimmed, or `None` if it is empty.
 fn text_of(bytes: &[u8]) -> Option<String> {
-    let line = bytes.iter().take_while(|byte| !matches!(byte, b'\n' | 0));
-    let text: String =
-        line.map(|byte| if byte.is_ascii() { char::from(*byte) } else { ' ' }).collect();
+    let mut text = String::with_capacity(bytes.len());
+    for &byte in bytes {
+        match byte {
+            b'\n' | 0 => break,
+            128.. => text.push(' '),
+            _ => text.push(byte.into()),
+        }
+    }
     Some(text.trim().to_owned()).filter(|text| !text.is_empty())
 }
 
@@ -99,12 +104,12 @@ impl Edid {
     /// Returns Dell's part number and the maker's model. Dell packs both in one text, with a revision byte between.
     fn dell_names(&self) -> Option<[String; 2]> {
         self.descriptors(TEXT_TAG).find_map(|data| {
-            let (part, revision, model) = (&data[5..10], data[10], text_of(&data[11..])?);
-            let is_dell = part.iter().all(u8::is_ascii_alphanumeric)
-                && !(b' '..=b'~').contains(&revision)
-                && model.len() > 3
-                && !model.contains(char::is_control);
-            Some([text_of(part)?, model]).filter(|_| is_dell)
+            let (part, revision) = (&data[5..10], data[10]);
+            if (b' '..=b'~').contains(&revision) || !part.iter().all(u8::is_ascii_alphanumeric) {
+                return None;
+            }
+            let is_model = |model: &String| model.len() > 3 && !model.contains(char::is_control);
+            Some([text_of(part)?, text_of(&data[11..]).filter(is_model)?])
         })
     }
 
@@ -117,8 +122,9 @@ impl Edid {
     pub fn names(&self) -> Vec<String> {
         let texts = self.texts(NAME_TAG).chain(self.texts(TEXT_TAG));
         let texts = texts.chain(self.dell_names().into_iter().flatten());
-        let with_maker = self.model().map(|model| format!("{} {model}", self.maker()));
-        self.model().into_iter().chain([self.product_id()]).chain(texts).chain(with_maker).collect()
+        let model = self.model();
+        let with_maker = model.as_ref().map(|model| format!("{} {model}", self.maker()));
+        model.into_iter().chain([self.product_id()]).chain(texts).chain(with_maker).collect()
     }
 
     fn texts(&self, tag: u8) -> impl Iterator<Item = String> {

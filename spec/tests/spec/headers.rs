@@ -106,6 +106,9 @@ fn u_boots_enable_function_gives_the_mapping_and_its_refresh_is_only_nominal() {
         panel.link().to_string().contains("jeida-24,") && warnings(&panel).contains("states 45.00")
     );
     assert!(read(display("narrow")).link().to_string().contains("vesa-24 (assumed)"));
+    // C's integer division would round the period to whole picoseconds.
+    let divided = read(display("wide").replace("14286", "1000000000000ULL / 70000000"));
+    assert_eq!(divided.typical_mode().pixel_clock_hz, 70_000_000);
 }
 
 #[test]

@@ -30,35 +30,35 @@ pub fn whole_mhz(text: &str) -> Result<NonZeroU8, String> {
 pub fn board_names() -> impl TypedValueParser<Value = String> {
     Suggesting {
         parser: StringValueParser::new(),
-        names: Board::all().iter().map(Board::name).collect(),
+        names: || Board::all().iter().map(Board::name).collect(),
     }
 }
 
 pub fn boards() -> impl TypedValueParser<Value = Board> {
     Suggesting {
         parser: |text: &str| Board::open(text),
-        names: Board::all().iter().map(Board::name).collect(),
+        names: || Board::all().iter().map(Board::name).collect(),
     }
 }
 
 pub fn mappings() -> impl TypedValueParser<Value = Mapping> {
     Suggesting {
         parser: |text: &str| text.parse::<Mapping>(),
-        names: Mapping::ALL.iter().map(|mapping| mapping.name()).collect(),
+        names: || Mapping::ALL.iter().map(|mapping| mapping.name()).collect(),
     }
 }
 
 pub fn quirks() -> impl TypedValueParser<Value = Quirk> {
     Suggesting {
         parser: |text: &str| text.parse::<Quirk>(),
-        names: Quirk::ALL.iter().map(|(_, name, _)| *name).collect(),
+        names: || Quirk::ALL.iter().map(|(_, name, _)| *name).collect(),
     }
 }
 
 pub fn patterns() -> impl TypedValueParser<Value = Pattern> {
     Suggesting {
         parser: |text: &str| text.parse::<Pattern>(),
-        names: Pattern::named().map(|(name, _)| name).collect(),
+        names: || Pattern::named().map(|(name, _)| name).collect(),
     }
 }
 
@@ -67,7 +67,8 @@ pub fn patterns() -> impl TypedValueParser<Value = Pattern> {
 #[derive(Clone)]
 struct Suggesting<P> {
     parser: P,
-    names: Vec<&'static str>,
+    /// A function, so that a command that takes no board does not read the built-in ones.
+    names: fn() -> Vec<&'static str>,
 }
 
 impl<P: TypedValueParser> TypedValueParser for Suggesting<P> {
@@ -83,6 +84,6 @@ impl<P: TypedValueParser> TypedValueParser for Suggesting<P> {
     }
 
     fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
-        Some(Box::new(self.names.iter().map(|name| PossibleValue::new(*name))))
+        Some(Box::new((self.names)().into_iter().map(PossibleValue::new)))
     }
 }
