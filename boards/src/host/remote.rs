@@ -77,6 +77,8 @@ pub struct Remote<'a> {
     identity: [u8; 3],
     /// Whether a lost command is retried sooner and more often. See `EAGER_PATIENCE` and `EAGER_TRIES`.
     is_eager: bool,
+    /// Whether the last reply was the design's identity. If its command was sent twice, another may be on its way.
+    may_repeat_identity: bool,
     sent_bytes: u64,
 }
 
@@ -134,11 +136,16 @@ impl<'a> Remote<'a> {
         name: &str,
         is_eager: bool,
     ) -> Result<Self, RemoteError> {
-        let mut remote =
-            Self { line, name: name.to_owned(), identity: [0; 3], is_eager, sent_bytes: 0 };
+        let mut remote = Self {
+            line,
+            name: name.to_owned(),
+            identity: [0; 3],
+            is_eager,
+            may_repeat_identity: false,
+            sent_bytes: 0,
+        };
         // Skip replies to register accesses, which have the same command number as `IDENTITY`. Such a reply may be left
         // in the port by an earlier program that was killed.
-        let is_identity = |reply: u32| u64::from(reply) & register::FIRST == 0;
         let [_, board, kind, version] =
             remote.exchange(command::IDENTITY, 0, TRIES, &is_identity)?.to_be_bytes();
         remote.identity = [board, kind, version];
@@ -344,6 +351,10 @@ impl<'a> Remote<'a> {
         data: u16,
         is_ours: fn(u16) -> bool,
     ) -> Result<Option<u16>, RemoteError> {
+        // A late identity would read as "no such register". Replies keep their order, so another command clears it.
+        if self.may_repeat_identity {
+            self.ask(command::STATE, 0)?;
+        }
         let [board, kind, _] = self.identity;
         let content = |reply: u32| {
             (reply as u8 == address as u8).then_some((reply >> access_bit::DATA) as u16)
@@ -397,13 +408,17 @@ impl<'a> Remote<'a> {
     }
 
     fn ask_driver(&mut self, command: u64, argument: u32) -> Result<u32, RemoteError> {
+        self.require_driver()?;
+        self.ask(command, argument)
+    }
+
+    fn require_driver(&self) -> Result<(), RemoteError> {
         if self.is_probe() {
             return Err(RemoteError::NotApplicable(
                 "the board runs a probe, which only reads the EDID\n  run `paneldrive detect`, then build for that panel",
             ));
         }
-        self.refuse_wire_check()?;
-        self.ask(command, argument)
+        self.refuse_wire_check()
     }
 
     fn ask(&mut self, command: u64, argument: u32) -> Result<u32, RemoteError> {
@@ -433,6 +448,7 @@ impl<'a> Remote<'a> {
                 heard.extend(&buffer[..count]);
                 if let Some(value) = frames::replies(&heard, command).find(|value| is_ours(*value))
                 {
+                    self.may_repeat_identity = command == command::IDENTITY && is_identity(value);
                     return Ok(value);
                 }
             }
@@ -488,6 +504,11 @@ impl<'a> Remote<'a> {
 /// The bytes of the command that asks for power on or off.
 pub(crate) fn power_command(is_on: bool) -> Vec<u8> {
     frames::command(command::SET_POWER, is_on.into())
+}
+
+/// Whether a reply to `command::IDENTITY` is the identity, and not a register's content.
+fn is_identity(reply: u32) -> bool {
+    u64::from(reply) & register::FIRST == 0
 }
 
 fn has(word: impl Into<u32>, bit: usize) -> bool {

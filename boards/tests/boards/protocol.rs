@@ -148,6 +148,36 @@ fn a_wire_check_takes_orders_through_either_command() {
     }
 }
 
+/// A line to a design so slow that each reply comes only after the host has written again.
+struct Late<'a>(Line<'a>, Vec<u8>);
+
+impl Write for Late<'_> {
+    fn write(&mut self, written: &[u8]) -> io::Result<usize> {
+        self.1.append(&mut self.0.replies);
+        self.0.write(written)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Read for Late<'_> {
+    fn read(&mut self, mut buffer: &mut [u8]) -> io::Result<usize> {
+        buffer.write(&std::mem::take(&mut self.1))
+    }
+}
+
+#[test]
+fn a_late_identity_is_not_taken_for_a_missing_register() {
+    let mut design = WireCheck::new(&plan("b133ew01", None)).unwrap();
+    let mut line = line_to!(&mut design);
+    // The host sends this command only if the register seems to be missing.
+    line.tamper = Box::new(|bytes| assert_ne!(bytes[1], 0x8a));
+    let mut remote = Remote::over(Late(line, Vec::new()), "").unwrap();
+    assert_eq!(remote.give(Order::ClockLow).unwrap(), Ok(()));
+}
+
 type Stored = Arc<Mutex<Vec<(u32, u8)>>>;
 
 /// A source that records each address and byte that it gets.

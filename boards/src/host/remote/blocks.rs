@@ -151,9 +151,7 @@ impl Remote<'_> {
             let number = first_block + range.start as u16;
             Some(Block { number, data, covers: range.start..range.start + 1 })
         };
-        // Check that the design is a panel driver. This exchange also discards any late reply to the IDENTITY command,
-        // which `register` would misread as "no such register".
-        self.ask_driver(command::STATE, 0)?;
+        self.require_driver()?;
         let all = 0..blocks.len();
         self.deliver(&mut Load::new(&[all], &encode), false, &mut |_| {})
     }

@@ -39,9 +39,7 @@ impl Remote<'_> {
     /// # Errors
     /// If this release does not know the layout, the design is the EDID probe, or the design stops answering.
     pub fn frame_layout(&mut self) -> Result<Option<FrameLayout>, RemoteError> {
-        // This command also discards any late reply to IDENTITY. A design replies with its identity when it lacks a
-        // register, so `register` would mistake the late reply for "no such register".
-        self.ask_driver(command::STATE, 0)?;
+        self.require_driver()?;
         let mut registers = [0; 3];
         for (content, address) in registers.iter_mut().zip(register::FRAME_WIDTH..) {
             let Some(read) = self.register(address, 0, |_| true)? else { return Ok(None) };
@@ -57,8 +55,7 @@ impl Remote<'_> {
     /// # Errors
     /// If the design is a probe, or stops answering.
     pub fn memory_test(&mut self) -> Result<Option<MemoryTest>, RemoteError> {
-        // This command also discards any late reply to IDENTITY, as in `frame_layout`.
-        self.ask_driver(command::STATE, 0)?;
+        self.require_driver()?;
         let content = self.register(register::FRAME_MEMORY, 0, |_| true)?.map(u32::from);
         Ok(content.map(|content| MemoryTest {
             kind: if has(content, memory_bit::IS_PSRAM) {
