@@ -187,7 +187,7 @@ impl Report {
                     .to_owned(),
             );
         }
-        notes.push("The ramps belong to your load switches. The rows that follow one are measured at both its ends.".to_owned());
+        notes.push("Your load switches set the supplies' ramps. A delay that follows a ramp is checked for both the fastest and the slowest legal ramp.".to_owned());
         for check in self.checks.iter().filter(|check| !check.passed) {
             notes.extend(
                 check.detail.as_ref().map(|detail| format!("{}: {detail}.", check.row.name)),

@@ -96,7 +96,12 @@ pub fn serve(
                 Err(Error::new(ErrorKind::Violation, "the design wrote to the EDID memory"))
             }
             // Checks that the user never exercised, such as power-down, are "not seen". They do not fail `serve`.
-            Err(error) if error.kind() == ErrorKind::Violation && !has_failed => Ok(()),
+            Err(error) if error.kind() == ErrorKind::Violation && !has_failed => {
+                listener(Event::Line(
+                    "\nNo row failed. Those marked NOT SEEN did not happen in this run; for the power-down rows, run `ctl power off` before Ctrl-C.",
+                ));
+                Ok(())
+            }
             result => result,
         };
         Ok(run.report(result, folder, listener)?.1)

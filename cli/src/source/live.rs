@@ -70,7 +70,7 @@ impl Live {
         let picture = if feed.is_some() { "your picture" } else { "moving noise" };
         let faults = String::from_iter(faults.iter().map(|fault| format!(", then {fault}")));
         format!(
-            "Source: live video. The virtual source sends {picture}, with its clock off by {offset_percent} %{faults}"
+            "Source: live video. The virtual source sends {picture}, with a clock error of {offset_percent} %{faults}"
         )
     }
 

@@ -58,7 +58,7 @@ fn the_inputs_that_moved_are_named_and_have_dividers() {
             text,
             &[
                 "1.8 V bank",
-                "70 to 79, 71 to 80, 68 to 81, 69 to 82, 72 to 83, 73 to 84 and 74 to 85",
+                "pin 70 to pin 79, 71 to 80, 68 to 81, 69 to 82, 72 to 83, 73 to 84 and 74 to 85",
             ],
         );
     }

@@ -40,7 +40,11 @@ pub fn run(install_tools: bool, output: &mut Output) -> Result<(), Error> {
     let alone = |command: &str, key: &str, tools: &[Tool]| {
         (command.to_owned(), vec![key.to_owned()], tools.to_vec())
     };
-    needs.push(alone("sim --engine verilator", "can_simulate_verilog", Tool::SIMULATORS));
+    needs.push(alone(
+        "serve, and sim --engine verilator",
+        "can_simulate_verilog",
+        Tool::SIMULATORS,
+    ));
     needs.push(alone("import of a PDF", "can_read_pdf", &[Tool::Pdftotext]));
     needs.push(alone("flash", "can_flash", &[*programmer.unwrap_or(&Tool::PROGRAMMERS[0])]));
 
