@@ -182,6 +182,10 @@ fn a_pin_table_is_taken_only_whole() {
         (changed("   13    GND          Ground\n", ""), "pin 13 is missing"),
         (cut_short, "it stops at pin 30"),
         (
+            with_section("   38    VLED", "\u{c}5. Input timing", "").replace("40-pin ", ""),
+            "it stops at pin 38",
+        ),
+        (
             changed("RXIN1+       LVDS pair 1, positive", "NC"),
             "pin 11 is read as `d1.n`, of no whole pair",
         ),

@@ -159,3 +159,35 @@ fn an_x_log_whose_lines_were_joined_reads_as_if_they_were_not() {
     assert_eq!(figures(&read(joined(rows))), MODE);
     assert_refused(joined(modelines), "2: m, 1024x600");
 }
+
+#[test]
+fn an_rtd2660_header_gives_its_link_and_its_map_counts_only_at_24_bits() {
+    const RTD: &str = "_DISP_WID 1280;_DISP_LEN 800;_STD_DH_TOTAL 1416;_STD_DV_TOTAL 822;_STD_PIXCEL_CLOCK 70;_OUTPUT_BUS _PANEL_LVDS";
+    for (bits, ports, map, mapping, links) in [
+        (24, "SINGLE", 1, "vesa-24", "one link"),
+        (24, "DOUBLE", 2, "jeida-24", "two links"),
+        (18, "SINGLE", 1, "jeida-18", "one link"),
+    ] {
+        let more = format!(
+            "_DISP_BIT _DISP_{bits}_BIT;_DISPLAY_PORT _DISP_{ports}_PORT;_LVDS_MAP _LVDS_MAP{map}"
+        );
+        let link = read(header(RTD, &more)).link().to_string();
+        assert!(link.contains(mapping) && link.ends_with(links), "{more}: {link}");
+        assert_eq!(link.contains("assumed"), bits == 24, "{more}: {link}");
+    }
+}
+
+#[test]
+fn a_dash_shows_which_of_a_rows_two_figures_is_the_typical_one() {
+    let table = |clock: &str| {
+        format!(
+            "Pixel clock {clock} MHz\nHorizontal active 1280\nHorizontal total 1416\nVertical active 800\nVertical total 822"
+        )
+    };
+    for (cells, clock_mhz) in [("60 70 -", 70.0), ("- 70 80", 70.0), ("70 70", 70.0)] {
+        assert_eq!(read(table(cells)).typical_mode().pixel_clock_mhz(), clock_mhz, "{cells}");
+    }
+    for cells in ["60 70", "80 70 -", "- 80 70", "- 60 70 -"] {
+        assert_refused(table(cells), "which figure is the typical one");
+    }
+}

@@ -254,3 +254,23 @@ impl Remote<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn progress_counts_good_blocks_and_ranges_that_need_none_but_not_lost_blocks() {
+        let encode = |range: Range<usize>, _| {
+            let covers = range.start..range.start + 2;
+            (range.start >= 10).then_some(Block { number: 0, data: vec![0; 2], covers })
+        };
+        let mut load = Load::new(&[0..3, 10..14], &encode);
+        let (group, _) = Group::take(&mut load, 1).unwrap();
+        assert_eq!((&group.blocks, load.delivered), (&vec![10..12, 12..14], 3));
+        load.settle(group, 0b10);
+        assert_eq!((load.delivered, load.length), (5, 7));
+        let (resent, _) = Group::take(&mut load, 2).unwrap();
+        assert_eq!(resent.blocks.iter().map(|covers| covers.start).collect::<Vec<_>>(), [10]);
+    }
+}

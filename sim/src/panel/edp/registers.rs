@@ -330,6 +330,7 @@ mod tests {
     #[test]
     fn each_mistake_in_training_is_named() {
         assert_eq!(fault_with("", "", 300), None);
+        assert_eq!(fault_with("90020007", "900f000f", 300), None);
         assert!(fault_with("", "", 299).unwrap().contains("less than 100 us"));
         for (from, to, words) in [
             ("0a82", "1482", "higher rate"),
@@ -339,6 +340,9 @@ mod tests {
             ("210000", "010000", "scrambling"),
             ("210000", "210001", "reported the drive 0x01 and made 0x00"),
             ("90020007", "90020010", "malformed"),
+            ("90020007", "900f0100", "malformed"),
+            ("90020007", "900200", "malformed"),
+            ("80010a0001", "80010a0101", "malformed"),
         ] {
             assert!(
                 fault_with(from, to, 300).is_some_and(|fault| fault.contains(words)),
