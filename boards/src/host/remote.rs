@@ -77,8 +77,8 @@ pub struct Remote<'a> {
     identity: [u8; 3],
     /// Whether a lost command is retried sooner and more often. See `EAGER_PATIENCE` and `EAGER_TRIES`.
     is_eager: bool,
-    /// Whether the last reply was the design's identity. If its command was sent twice, another may be on its way.
-    may_repeat_identity: bool,
+    /// Whether another reply to the last `IDENTITY` or `EXTENDED` command may be on its way.
+    may_get_late_reply: bool,
     sent_bytes: u64,
 }
 
@@ -141,7 +141,7 @@ impl<'a> Remote<'a> {
             name: name.to_owned(),
             identity: [0; 3],
             is_eager,
-            may_repeat_identity: false,
+            may_get_late_reply: false,
             sent_bytes: 0,
         };
         // Skip replies to register accesses, which have the same command number as `IDENTITY`. Such a reply may be left
@@ -351,8 +351,9 @@ impl<'a> Remote<'a> {
         data: u16,
         is_ours: fn(u16) -> bool,
     ) -> Result<Option<u16>, RemoteError> {
-        // A late identity would read as "no such register". Replies keep their order, so another command clears it.
-        if self.may_repeat_identity {
+        // A late reply would be taken for this one, and a late identity for "no such register". Replies keep their
+        // order, so another command clears them.
+        if self.may_get_late_reply {
             self.ask(command::STATE, 0)?;
         }
         let [board, kind, _] = self.identity;
@@ -448,7 +449,8 @@ impl<'a> Remote<'a> {
                 heard.extend(&buffer[..count]);
                 if let Some(value) = frames::replies(&heard, command).find(|value| is_ours(*value))
                 {
-                    self.may_repeat_identity = command == command::IDENTITY && is_identity(value);
+                    self.may_get_late_reply =
+                        command == command::IDENTITY && (attempt > 1 || is_identity(value));
                     return Ok(value);
                 }
             }

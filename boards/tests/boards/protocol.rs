@@ -169,11 +169,17 @@ impl Read for Late<'_> {
 }
 
 #[test]
-fn a_late_identity_is_not_taken_for_a_missing_register() {
+fn a_late_reply_is_not_taken_for_the_next_registers() {
     let mut design = WireCheck::new(&plan("b133ew01", None)).unwrap();
     let mut line = line_to!(&mut design);
-    // The host sends this command only if the register seems to be missing.
-    line.tamper = Box::new(|bytes| assert_ne!(bytes[1], 0x8a));
+    let mut last = Vec::new();
+    line.tamper = Box::new(move |bytes| {
+        // The host sends command 10 only if the register seems to be missing.
+        assert_ne!(bytes[1], 0x8a);
+        // Replies to two different values of command 0 can look alike, so another command must come between them.
+        assert!(bytes[1] != 0x80 || last.get(1) != Some(&0x80) || last == *bytes);
+        last.clone_from(bytes);
+    });
     let mut remote = Remote::over(Late(line, Vec::new()), "").unwrap();
     assert_eq!(remote.give(Order::ClockLow).unwrap(), Ok(()));
 }
