@@ -60,8 +60,14 @@ impl<'a> Served<'a> {
             && self.sandbox.read_picture("served/frame.png").get_pixel(x, y).0 == colour
     }
 
-    /// The report.
-    pub fn stop(mut self) -> Value {
+    /// Ends the server, and returns its report.
+    pub fn stop(self) -> Value {
+        let sandbox = self.sandbox;
+        self.end();
+        sandbox.read_json("served/report.json")
+    }
+
+    pub fn end(mut self) {
         assert!(
             Command::new("sh")
                 .args(["-c", &format!("kill -INT {}", self.server.id())])
@@ -70,7 +76,6 @@ impl<'a> Served<'a> {
                 .success()
         );
         assert!(self.server.wait().unwrap().success() && !self.sandbox.path("board").is_symlink());
-        self.sandbox.read_json("served/report.json")
     }
 }
 

@@ -40,7 +40,7 @@ fn long_the_tutorial_ends_with_live_video() {
         match line.split_once(' ').unwrap() {
             ("flash", folder) => {
                 assert!(sandbox.path(folder).join("top.fs").is_file());
-                served.take().map(Served::stop);
+                served.take().into_iter().for_each(Served::end);
                 let flags = stand_in_for(line).unwrap();
                 let board = served.insert(Served::new(&sandbox, flags));
                 if flags.contains("--source rgb") {
