@@ -97,3 +97,16 @@ impl Package {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn tiles_near_a_pad_have_logic_and_come_nearest_first() {
+        let site = Site { x: 0, y: 10, ..Site::default() };
+        let tiles = Vec::from_iter(site.tiles_near(|x, y| x > 0 && y >= 10));
+        assert_eq!(tiles[..3], [(1, 10), (1, 11), (2, 10)]);
+        assert_eq!((tiles.len(), tiles.last()), (12, Some(&(3, 13))));
+    }
+}
