@@ -78,6 +78,7 @@ impl Package {
     /// Returns the ball of pad number `pad` in the same tile as `site`.
     /// `None` if that pad is not bonded in this package.
     pub fn ball_in_tile(&self, site: Site, pad: u32) -> Option<Ball> {
+        // A text search is enough, as a pad's number has one digit and a tile lies in one bank.
         let (before, _) = self.balls.split_once(&format!("={},{},{pad}", site.x, site.y))?;
         Some(Ball { name: before.rsplit(' ').next()?.to_owned(), span: STAND_IN })
     }
