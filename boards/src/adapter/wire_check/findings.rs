@@ -475,9 +475,8 @@ impl Wording<'_> {
                 "The panel takes {least:.2} to {most:.2} V. Check the carrier's own supply; if that is right, the carrier does not suit this panel."
             );
         }
-        let switch = self.plug.netlist.switch_of(if net == Net::Vdd { "VDD" } else { "VLED" });
         let rating =
-            switch.filter(|(switch, _)| switch.input_volts[1] < most).map(|(switch, _)| {
+            self.plug.switch_of(net).filter(|switch| switch.input_volts[1] < most).map(|switch| {
                 format!(" A {} takes at most {} V.", switch.part_number, switch.input_volts[1])
             });
         format!(

@@ -3,8 +3,8 @@
 use paneldrive_spec::units::Volts;
 use paneldrive_spec::{Lane, Limit, Lvds, Panel};
 
-use crate::adapter::wiring::leg_ports;
 use crate::adapter::wiring::parts::{self, Netlist, Place};
+use crate::adapter::wiring::{LoadSwitch, leg_ports};
 use crate::board::pins::{Ball, DDC_PORTS, ENABLE_PORTS, LOGIC_VOLTS};
 use crate::board::{Board, Load, LoadKind};
 
@@ -219,6 +219,11 @@ impl Plug {
     /// The panel's limits for VDD or the LED supply, if they are known.
     pub fn supply_volts(&self, net: Net) -> Option<[f64; 2]> {
         if net == Net::Vdd { self.vdd_volts } else { self.vled_volts }
+    }
+
+    /// The load switch of VDD or the LED supply. A carrier has its own, so then there is none.
+    pub fn switch_of(&self, net: Net) -> Option<&'static LoadSwitch> {
+        Some(self.netlist.switch_of(if net == Net::Vdd { "VDD" } else { "VLED" })?.0)
     }
 
     /// If the backlight inputs need level shifting, returns their logic-high range. They need it if the range excludes

@@ -118,6 +118,16 @@ fn the_flags_give_the_limits_and_the_result_says_whose_they_are() {
 }
 
 #[test]
+fn a_supply_that_suits_the_panel_but_not_the_load_switch_passes_with_a_warning() {
+    let mut bench = Bench::of_b133xw04(TANG);
+    for (vled_volts, is_too_high) in [(17.5, false), (19.5, true)] {
+        bench.feed("VLED", vled_volts);
+        let notes = bench.sandbox.json(&bench.measure(false), 0)["notes"].to_string();
+        assert_eq!(notes.contains("TPS22810DBVR takes at most 18 V"), is_too_high, "{notes}");
+    }
+}
+
+#[test]
 fn a_low_supply_is_not_a_short_and_a_short_is_not_a_low_supply() {
     let mut bench = Bench::of_b133xw04(TANG);
     bench.feed("VLED", 5.0);
