@@ -21,6 +21,7 @@ pub use connection::Connection;
 use csv::Item;
 pub use input::{InputWire, VideoWiringError};
 use parts::Netlist;
+pub(crate) use switches::LoadSwitch;
 
 /// The adapter between one board and one panel.
 #[derive(Clone, Debug)]
@@ -89,8 +90,10 @@ impl Wiring {
     fn of(panel: &Panel, board: &Board, circuits: Circuits<'_>, inputs: Vec<InputWire>) -> Self {
         let connector_title =
             panel.connector().map_or("pinout not given".to_owned(), |connector| {
-                let tag = if connector.assumed.is_some() { " (assumed)" } else { "" };
-                format!("{}{tag}", connector.part)
+                match connector.assumed {
+                    Some(_) => format!("{} (assumed)", connector.part),
+                    None => format!("socket {}", connector.part),
+                }
             });
         let mut wiring = Self {
             panel_title: panel.name().to_string(),

@@ -28,7 +28,7 @@ impl Sandbox {
 fn a_missing_tool_is_named_with_the_way_to_get_it() {
     let sandbox = Sandbox::new();
     sandbox.add_bitstream();
-    sandbox.add_tool("yosys", "echo Yosys 9");
+    sandbox.add_tool("yosys", "echo 'Yosys 9.1 (git sha1 7ce5)'");
     sandbox.assert_fails(BUILD, 3, &["nextpnr-ice40 was not found", "--install-tools"]);
     assert!(!sandbox.path("my/top.bin").exists());
     sandbox.assert_fails(&format!("{BUILD} --install-tools"), 3, &["Python was not found"]);
@@ -40,8 +40,9 @@ fn a_missing_tool_is_named_with_the_way_to_get_it() {
         [&doctor["tools"][0]["found"], &doctor["tools"][1]["found"], &doctor["can_build"]],
         [true, false, false]
     );
-    assert_eq!(doctor["tools"][0]["version"], "Yosys 9");
-    assert!(sandbox.stdout("doctor").contains("sudo apt install yosys"));
+    assert_eq!(doctor["tools"][0]["version"], "Yosys 9.1 (git sha1 7ce5)");
+    let text = sandbox.stdout("doctor");
+    assert!(text.contains("sudo apt install yosys") && text.contains("  9.1  "), "{text}");
 }
 
 #[test]

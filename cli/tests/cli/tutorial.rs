@@ -35,6 +35,7 @@ fn long_the_tutorial_ends_with_live_video() {
     let photo = include_bytes!("../../../docs/images/sunset.jpg");
     fs::write(sandbox.path("docs/images/sunset.jpg"), photo).unwrap();
     let mut served: Option<Served> = None;
+    let mut last_status = serde_json::Value::Null;
     for line in commands() {
         println!("paneldrive {line}");
         match line.split_once(' ').unwrap() {
@@ -51,9 +52,11 @@ fn long_the_tutorial_ends_with_live_video() {
                 }
             }
             ("wire-check", _) => follow_with_sound_adapter(&sandbox, line, "tang-nano-9k"),
+            ("ctl", "status") => last_status = served.as_ref().unwrap().ctl("status"),
             ("ctl", order) => _ = served.as_ref().unwrap().ctl(order),
             _ => _ = sandbox.command(line).assert().success(),
         }
     }
+    assert_eq!(last_status["input"]["state"], "live");
     assert_eq!(served.unwrap().stop()["passed"], true);
 }

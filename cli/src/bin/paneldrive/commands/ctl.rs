@@ -101,7 +101,14 @@ fn status(remote: &mut Remote<'_>, output: &mut Output) -> Result<(), Error> {
         ),
         ("frames", Some(status.frames.to_string())),
         ("brightness", status.brightness_percent.map(|percent| format!("{percent} %"))),
-        ("pattern", Some(pattern.clone())),
+        (
+            "pattern",
+            Some(
+                status
+                    .pattern
+                    .map_or("none: the design's own source".to_owned(), |_| pattern.clone()),
+            ),
+        ),
         (
             "frame buffer",
             layout.map(|it| {

@@ -88,12 +88,19 @@ fn list_tools(needs: &[Need], output: &mut Output) {
         let (path, version) =
             (tool.locate().ok().map(|path| Text::new(path.to_string_lossy())), tool.version());
         let place = path.as_ref().map_or("not found".to_owned(), Text::to_string);
-        rows.push([tool.name().to_owned(), command.to_owned(), place, cell(version.as_ref())]);
+        let number = cell(version.as_deref().map(version_number));
+        rows.push([tool.name().to_owned(), command.to_owned(), number, place]);
         values.push(json!({
             "name": tool.name(), "command": command, "found": path.is_some(), "path": path,
             "version": version, "install": tool.install_hint(),
         }));
     }
-    output.table(&Table::new(["tool", "for", "path", "version"], rows));
+    output.table(&Table::new(["tool", "for", "version", "path"], rows));
     output.set_json(json!({ "tools": values }));
+}
+
+/// Shortens a tool's version line to its first word with a dotted number, to keep the table narrow.
+fn version_number(line: &str) -> &str {
+    let is_number = |word: &&str| word.contains('.') && word.contains(|c: char| c.is_ascii_digit());
+    line.split([' ', '(', ')']).find(is_number).unwrap_or(line)
 }
