@@ -114,7 +114,7 @@ impl Range {
             values.iter().fold(min, |min, value| min.min(value.floor())),
             values.iter().fold(max, |max, value| max.max(value.ceil())),
         ]);
-        (min..=max).contains(&values[0]).then_some(range)
+        (min..=max).contains(&round(values[0])).then_some(range)
     }
 }
 
