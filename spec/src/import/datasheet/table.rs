@@ -185,7 +185,7 @@ impl Heading {
             sets.last_mut()?.push((kind, token.clone()));
         }
         let unit = tokens.iter().find_map(|token| unit(token.text.split_once(['(', '['])?.1));
-        // Reject prose that mentions "min" and "max". A real heading has no figures, and no other words
+        // Reject prose that mentions "min" and "max". A real heading has no figures, and at most one other word
         // between its column names.
         let span = sets[0].first()?.1.span[0]..sets[0].last()?.1.span[0];
         let between = tokens.iter().filter(|token| span.contains(&token.span[0]));
