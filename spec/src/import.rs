@@ -19,6 +19,8 @@ pub(crate) mod pattern;
 mod pick;
 mod scanner;
 mod template;
+#[cfg(test)]
+mod tests;
 mod timing_table;
 
 use std::path::Path;
@@ -302,4 +304,17 @@ fn nothing_found(text: &str) -> String {
     format!(
         "{state}; give an EDID (which starts with 00 ff ff ff ff ff ff 00), a modeline, a device tree, a board's display settings, a datasheet or its timing table, or a panel TOML (which starts with `format = 1`)"
     )
+}
+
+/// Checks a table whose lines are `input => output`. In an input, `¶` stands for a line end.
+#[cfg(test)]
+#[track_caller]
+fn assert_table(read: impl Fn(&str) -> String, table: &str) {
+    let wrong = table.lines().filter_map(|case| {
+        let (input, expected) = case.trim_start().rsplit_once(" =>").unwrap();
+        let found = read(&input.replace('¶', "\n"));
+        (found.trim() != expected.trim()).then(|| format!("{case}, but it gives {found}\n"))
+    });
+    let wrong: String = wrong.collect();
+    assert!(wrong.is_empty(), "\n{wrong}");
 }

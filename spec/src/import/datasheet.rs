@@ -6,6 +6,8 @@ mod power;
 mod ratings;
 mod summary;
 mod table;
+#[cfg(test)]
+mod tests;
 mod timing;
 mod words;
 

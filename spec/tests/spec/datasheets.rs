@@ -40,7 +40,10 @@ fn with_section(from: &str, next: &str, text: &str) -> String {
 /// A row of the panel by its path in the JSON, as `min..typ..max`.
 fn limits(panel: &Panel, path: &str) -> String {
     let json = serde_json::to_value(panel).unwrap();
-    let row = json.pointer(path).unwrap_or(&Value::Null);
+    span(json.pointer(path).unwrap_or(&Value::Null))
+}
+
+pub(crate) fn span(row: &Value) -> String {
     ["min", "typ", "max"]
         .map(|key| row[key].as_f64().map_or(String::new(), |figure| figure.to_string()))
         .join("..")

@@ -13,6 +13,7 @@ mod finding;
 mod formats;
 mod fuzz;
 mod headers;
+mod import_edges;
 mod live_plans;
 mod modelines;
 mod options;

@@ -440,3 +440,37 @@ pub fn read(lines: &[Line<'_>], link: &mut StatedLink, warnings: &mut Vec<String
     let vdd_volts = vdd_volts.map(|(volts, pin)| (volts[0], source(pin)));
     Pins { plug: Some(plug), vdd_volts, vled_volts, has_table: true, has_bare_leds }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::lines;
+    use crate::import::assert_table;
+
+    #[test]
+    fn a_row_gives_each_of_its_pins_a_purpose() {
+        let pins = |text: &str| {
+            let pins = super::row(&lines::read(text)[0]);
+            pins.iter().map(|(number, pin)| format!("{number} {} ", pin.purpose)).collect()
+        };
+        assert_table(
+            pins,
+            "1  RxIN0M  2  RxIN0P  3  -RxIN1  4  +RxIN1 => 1 d0.n 2 d0.p 3 d1.n 4 d1.p
+            1  RxIN2  Positive  2  RxIN2  - data  3  RxIN2+  - data => 1 d2.p 2 d2.n 3 d2.p
+            1  RxIN2  2  RxIN2+  Negative => 1 unknown 2 unknown
+            1  RXE0-  2  RX0-  Even pixels  3  EDP_RX0- => 1 link2_d0.n 2 link2_d0.n 3 d0.n
+            1  ML1+  2  Lane2_N  3  AUX_P => 1 lane1.p 2 lane2.n 3 aux.p
+            1  RXCK+  2  RXC-  Clock  3  CLK+  EDID => 1 clock.p 2 clock.n 3 edid_clock
+            1  AVDD  3.3 V  2  AVDD  10V  3  VDD  5V => 1 vdd 2 unknown 3 vdd
+            1  VLED+  2  VLED-  3  GND- => 1 vled 2 unknown 3 ground
+            2-4  GND => 2 ground 3 ground 4 ground
+            2, 99  GND => 2 ground 99 ground
+            100  GND =>
+            1 GND 11 VDD => 1 ground 11 vdd
+            11  GND  As pin 11 VSS => 11 ground
+            1  VDD  Up to 20 MHz => 1 vdd
+            1 GND plane  Ground => 1 ground
+            1  3.3V_EDID => 1 edid_supply
+            1  2.1 Sockets =>",
+        );
+    }
+}
