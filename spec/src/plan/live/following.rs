@@ -102,10 +102,15 @@ pub fn room(panel: &Panel, mode: &Mode, scale: u32) -> Result<Room, PlanError> {
     let lines = followed_lines(line_clocks);
     let gained_lines = gained_clocks(usual_lines).div_ceil(*lines.start());
     if gained_lines > MOST_GAINED_LINES {
+        // The limit is on the shortest followed line, but the user sets the nominal one.
+        let shortest_clocks = gained_clocks(usual_lines).div_ceil(MOST_GAINED_LINES);
+        let needed_clocks = (line_clocks..)
+            .find(|clocks| *followed_lines(*clocks).start() >= shortest_clocks)
+            .expect("a long enough line exists");
         return refuse(
             format!(
-                "to follow a source, a frame of {usual_lines} lines needs lines of over {} clocks, and {}'s have {}",
-                links * gained_clocks(usual_lines).div_ceil(MOST_GAINED_LINES),
+                "to follow a source, a frame of {usual_lines} lines needs lines of at least {} clocks, and {}'s have {}",
+                links * needed_clocks,
                 panel.name(),
                 links * line_clocks
             ),
