@@ -42,15 +42,10 @@ impl ModeRows {
 }
 
 /// Returns each timing row's margin over all line and frame lengths from `shortest` to `longest`.
+/// No row's quantity rises with one of the two lengths and falls with the other, so these modes give its extremes.
 pub(super) fn between(timing: &Timing, shortest: &Mode, longest: &Mode) -> Vec<Margin> {
-    let corners = [
-        *longest,
-        Mode { vertical: shortest.vertical, ..*longest },
-        Mode { vertical: longest.vertical, ..*shortest },
-    ];
-    corners.iter().fold(timing.margins(shortest), |margins, corner| {
-        margins.into_iter().zip(timing.margins(corner)).map(|(a, b)| a.widened(&b)).collect()
-    })
+    let pairs = timing.margins(shortest).into_iter().zip(timing.margins(longest));
+    pairs.map(|(a, b)| a.widened(&b)).collect()
 }
 
 impl Timing {
