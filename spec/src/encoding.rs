@@ -50,3 +50,21 @@ fn utf_32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> (String, &'static str, bool
     let text = bytes.chunks(4).map(|bytes| character(bytes).unwrap_or('\0')).collect();
     (text, "UTF-32", false)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_capped_read_stops_one_byte_past_the_limit() {
+        assert_eq!(read_capped(io::repeat(7), 3).unwrap(), [7; 4]);
+    }
+
+    #[test]
+    fn a_replacement_character_is_a_flaw_only_if_decoding_made_it() {
+        let flaw = |bytes: &[u8]| decode(bytes).1.map(|flaw| flaw[..6].to_owned());
+        assert_eq!(flaw("one\n\u{fffd}".as_bytes()), None);
+        assert_eq!(flaw(b"one\n\n\xff").as_deref(), Some("line 3"));
+        assert_eq!(flaw(b"one\n\0").as_deref(), Some("line 2"));
+    }
+}

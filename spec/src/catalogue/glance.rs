@@ -106,3 +106,46 @@ fn in_columns(text: &[u8], header: usize) -> Option<Vec<u8>> {
     let rows = rows.filter_map(|row| row.get(header - line_start..)?.get(..width));
     Some(rows.flat_map(|row| hex_bytes(row, usize::MAX).0).collect())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_single_sound_edid_in_a_common_notation_skips_the_full_parsers() {
+        let edid = crate::Panel::find("b133ew01").unwrap().edid().unwrap().to_vec();
+        let marked = Vec::from_iter(edid.iter().map(|byte| format!("0x{byte:02x}"))).join(", ");
+        let rows = (0..)
+            .zip(edid.chunks(16))
+            .map(|(row, data)| format!("{row}0: {} |face|\n", hex::encode(data)));
+        let columns = String::from_iter(rows);
+        let base64 = |length: usize| format!("AP///////w{}", " ".repeat(length - 10)).into_bytes();
+        for (number, (bytes, kind)) in [
+            (edid.clone(), "edid"),
+            (hex::encode(&edid).into_bytes(), "edid"),
+            (marked.clone().into_bytes(), "edid"),
+            (format!("a dump\n{columns}").into_bytes(), "edid"),
+            (columns.into_bytes(), "edid"),
+            (edid.repeat(2), "dump"),
+            ([&edid[..127], &[!edid[127]]].concat(), "dump"),
+            (hex::encode(&edid[..100]).into_bytes(), "dump"),
+            (marked.repeat(2).into_bytes(), "dump"),
+            (format!("hactive {marked}").into_bytes(), "dump"),
+            (base64(16_384), "dump"),
+            (base64(16_385), "foreign"),
+            (b"front porch".to_vec(), "text"),
+        ]
+        .into_iter()
+        .enumerate()
+        {
+            let found = match Glancer::new().at(&bytes) {
+                Glance::Edid(block) if block == edid => "edid",
+                Glance::Edid(_) => "another edid",
+                Glance::Dump => "dump",
+                Glance::Text => "text",
+                Glance::Foreign => "foreign",
+            };
+            assert_eq!(found, kind, "case {number}");
+        }
+    }
+}

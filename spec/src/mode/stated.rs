@@ -65,3 +65,28 @@ impl StatedAxis {
         Ok(Axis { active, front_porch, sync, back_porch, sync_positive })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_axis_is_kept_up_to_each_limit_and_trimmed_or_refused_past_it() {
+        for ([active, blanking, front_porch, sync], outcome) in [
+            ([2, 1, 0, 1], Some(([0, 1, 0], 0))),
+            ([1, 1, 0, 1], None),
+            ([16_374, 10, 2, 3], Some(([2, 3, 5], 0))),
+            ([16_375, 10, 2, 3], None),
+            ([100, 10, 7, 3], Some(([7, 3, 0], 0))),
+            ([100, 10, 7, 4], Some(([7, 3, 0], 1))),
+            ([100, 10, 12, 3], Some(([9, 1, 0], 1))),
+        ] {
+            let mut warnings = Vec::new();
+            let stated = StatedAxis { active, blanking, front_porch, sync, sync_positive: false };
+            let axis = stated.to_axis("horizontal", "clocks", &mut warnings).ok();
+            let found =
+                axis.map(|axis| ([axis.front_porch, axis.sync, axis.back_porch], warnings.len()));
+            assert_eq!(found, outcome, "{active} {front_porch} {sync}");
+        }
+    }
+}

@@ -197,3 +197,98 @@ impl TryFrom<String> for Edid {
             .map_err(|cause| format!("{cause}; remove `edid` to use the timing table alone"))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// From the maker ABC, with one timing and no other descriptor, and then with each of `changes` written in.
+    fn edid_with(changes: &[(usize, &[u8])]) -> Edid {
+        let mut bytes = vec![0; 2 * BLOCK_BYTES];
+        let timing = [0, 20, 200, 40, 0, 100, 20, 0, 8, 8, 0x22];
+        for (at, data) in [(8, &[0x04, 0x43, 0x34, 0x12][..]), (54, &timing)].iter().chain(changes)
+        {
+            bytes[*at..][..data.len()].copy_from_slice(data);
+        }
+        bytes[255] = checksum(&bytes[BLOCK_BYTES..]);
+        Edid::new(bytes).unwrap()
+    }
+
+    #[test]
+    fn a_text_gives_the_model_and_dells_gives_a_part_number_too() {
+        for (tag, text, names) in [
+            (TEXT_TAG, &b" Q101\x80V1\nx"[..], "Q101 V1|ABC1234|Q101 V1|ABC Q101 V1"),
+            (TEXT_TAG, b"AB123\x02Q101\n", "Q101|ABC1234|AB123|Q101|ABC Q101"),
+            (TEXT_TAG, b"AB123\x02Q10\n", "ABC1234"),
+            (TEXT_TAG, b"AB-23\x02Q101\n", "ABC1234"),
+            (TEXT_TAG, b"AB123\x02Q1\x0301\n", "ABC1234"),
+            (TEXT_TAG, b"AB123~Q101\n", "AB123~Q101|ABC1234|AB123~Q101|ABC AB123~Q101"),
+            (NAME_TAG, b"Q\x021", "Q\x021|ABC1234|Q\x021|ABC Q\x021"),
+        ] {
+            assert_eq!(edid_with(&[(75, &[tag]), (77, text)]).names().join("|"), names);
+        }
+    }
+
+    #[test]
+    fn the_input_byte_gives_a_depth_and_an_interface_only_if_it_is_digital() {
+        for (input, bits, is_displayport) in [
+            (0x85, None, true),
+            (0x94, Some(6), false),
+            (0xbd, Some(10), false),
+            (0xe5, Some(16), true),
+            (0xf0, None, false),
+            (0x25, None, false),
+        ] {
+            let edid = edid_with(&[(19, &[4, input])]);
+            assert_eq!(
+                (edid.colour_bits(), edid.is_displayport()),
+                (bits, is_displayport),
+                "{input:#x}"
+            );
+        }
+    }
+
+    #[test]
+    fn each_offset_flag_adds_255_to_its_own_rate() {
+        for (flags, rates) in [(0b0010, [[50, 315], [30, 40]]), (0b1100, [[50, 60], [285, 295]])] {
+            let edid = edid_with(&[(75, &[RANGE_LIMITS_TAG, flags, 50, 60, 30, 40, 7])]);
+            let limits = edid.range_limits().unwrap();
+            assert_eq!(
+                ([limits.frame_rate_hz, limits.line_rate_khz], limits.max_clock_mhz),
+                (rates, 70)
+            );
+        }
+    }
+
+    #[test]
+    fn only_digital_syncs_have_a_polarity_and_a_composite_one_has_only_the_lines() {
+        let polarities = |flags| {
+            let mode = edid_with(&[(71, &[flags])]).modes[0];
+            [mode.horizontal.sync_positive, mode.vertical.sync_positive]
+        };
+        assert_eq!(
+            [0x1e, 0x1c, 0x16, 0x0e].map(polarities),
+            [[true, true], [false, true], [true, false], [false, false]]
+        );
+    }
+
+    #[test]
+    fn a_display_id_timing_stores_each_figure_less_one() {
+        let axes = [199, 0, 49, 0, 9, 0x80, 4, 0, 99, 0, 29, 0, 2, 0, 6, 0];
+        for (tag, flags, clock_hz) in [
+            (0x03, 0x80, Some(660_520_000)),
+            (0x22, 0, Some(66_052_000)),
+            (0x22, 0x10, None),
+            (0x04, 0, None),
+        ] {
+            // The timing follows a block of another kind, and its clock field is 66,051.
+            let start = [0x70, 0x13, 27, 0, 0, 0x7f, 0, 1, 0, tag, 0, 20, 3, 2, 1, flags];
+            let found = edid_with(&[(128, &start), (144, &axes)]).modes.get(1).map(|mode| {
+                let parts = [mode.horizontal, mode.vertical]
+                    .map(|axis| (axis.front_porch, axis.sync, axis.back_porch, axis.sync_positive));
+                (mode.pixel_clock_hz, parts)
+            });
+            assert_eq!(found, clock_hz.map(|hz| (hz, [(10, 5, 35, true), (3, 7, 20, false)])));
+        }
+    }
+}

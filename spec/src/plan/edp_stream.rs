@@ -151,3 +151,77 @@ pub(super) fn check(link: Edp, mode: &Mode) -> Result<(), String> {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Axis, LinkRate};
+
+    fn link(lanes: u32) -> Edp {
+        Edp { lanes, rate: LinkRate::Hbr, colour_bits: 6, is_dithered: false }
+    }
+
+    fn mode(pixel_clock_hz: u64, width_px: u32, line_clocks: u32) -> Mode {
+        let axis = Axis::with_plain_porches(width_px, line_clocks - width_px);
+        Mode { pixel_clock_hz, horizontal: axis, vertical: axis }
+    }
+
+    /// A clock lasts a symbol, and a unit has 36 bytes. So the 75 bytes of a lane end at symbol 2 x 64 + 3.
+    fn stream(line_clocks: u32) -> EdpStream {
+        EdpStream::new(link(4), Transceivers::IDEAL, &mode(270_000_000, 132, line_clocks))
+    }
+
+    #[test]
+    fn a_link_carries_a_mode_on_each_limit_and_none_past_it() {
+        for (lanes, last, next, words) in [
+            (1, mode(118_800_000, 1000, 1100), mode(118_800_001, 1000, 1100), "at most 99 % can"),
+            (1, mode(1_875_000, 8, 50), mode(1_874_999, 8, 50), "too slow"),
+            (1, mode(33_750_000, 800, 1024), mode(33_750_000, 800, 1025), "at most 8192 symbols"),
+            (4, mode(33_750_000, 29, 100), mode(33_750_000, 28, 100), "at least 8 pixels"),
+            (4, mode(270_000_000, 32, 64), mode(270_000_000, 32, 62), "62 symbols leaves no room"),
+            (
+                4,
+                mode(270_000_000, 132, 156),
+                mode(270_000_000, 132, 154),
+                "154 symbols leaves no room",
+            ),
+        ] {
+            assert_eq!(check(link(lanes), &last), Ok(()));
+            assert!(check(link(lanes), &next).is_err_and(|error| error.contains(words)), "{words}");
+        }
+    }
+
+    #[test]
+    fn a_unit_starts_with_its_share_of_the_pixels() {
+        let stream = stream(200);
+        assert_eq!((stream.lane_bytes(), stream.picture_symbols()), (75, 131));
+        assert_eq!(
+            [35, 36, 63, 64, 99, 100].map(|symbol| stream.carries_pixels(symbol)),
+            [true, false, false, true, true, false]
+        );
+        // 201 clocks are 100.5 words.
+        assert_eq!(
+            nearest_clocks_hz(link(4), &mode(270_000_000, 132, 201)),
+            [271_350_000, 268_663_366]
+        );
+    }
+
+    #[test]
+    fn a_paced_line_has_up_to_four_layouts_each_for_the_middle_of_its_part() {
+        for (line_clocks, spare_words, layouts) in [
+            (200, 3, Some((1, vec![200, 202, 204, 206]))),
+            (200, 4, Some((2, vec![202, 206, 210]))),
+            (200, 15, Some((4, vec![204, 212, 220, 228]))),
+            (200, 16, Some((8, vec![208, 224, 240]))),
+            (156, 0, Some((1, vec![156]))),
+            (154, 0, None),
+            // Laid out for 164 symbols, the picture takes 134, and the header no longer fits in 156.
+            (156, 16, None),
+        ] {
+            let found = stream(line_clocks).paced(spare_words).map(|(part_words, streams)| {
+                (part_words, Vec::from_iter(streams.iter().map(|stream| stream.line_symbols)))
+            });
+            assert_eq!(found, layouts);
+        }
+    }
+}

@@ -285,3 +285,26 @@ fn fit(
     };
     Ok((choice, live))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn candidates_alternate_outwards_and_stop_at_two() {
+        assert_eq!(Vec::from_iter(nearest_first(4, 3)), [4, 5, 3, 6, 2, 7, 2]);
+    }
+
+    #[test]
+    fn the_first_pixel_is_read_after_the_delay_a_line_and_a_blanking_at_the_latest() {
+        let text = b"Modeline \"m\" 60 800 840 880 1000 1000 1010 1020 1040";
+        let tall = Panel::from_bytes(text, "tall", &Default::default()).unwrap();
+        // A delay of 331 clocks and 12 of latency, a line of 1000 and a blanking of 200.
+        assert_eq!(following::room(&tall, &tall.own_mode(), 1).unwrap().latest_start_lines, 1.543);
+
+        // A line has 2014 words, of which 1054 are blank. eDP allows for 1.25 lines of error.
+        let edp = Panel::find("b133han04").unwrap();
+        let room = pacing::room(&edp, edp.link().edp().unwrap(), &edp.own_mode(), 1).unwrap();
+        assert!((room.latest_start_lines - (2.25 + 1054.0 / 2014.0)).abs() < 1e-9);
+    }
+}

@@ -1,10 +1,14 @@
 //! Reading users' files, good and bad.
 
-use paneldrive_spec::{Panel, PanelError, Text};
+use paneldrive_spec::{
+    Lane, MemoryKind, ModeSource, Panel, PanelError, PdfReader, Row, Text, units,
+};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use crate::{FORMAT_1, edited};
+use crate::plans::{ONE_LINK, SVGA, TWO_LANES, assert_outcome, made};
+use crate::writers::{WSVGA, modeline};
+use crate::{FORMAT_1, edited, read_with};
 
 fn read_bytes(bytes: &[u8]) -> Result<Panel, PanelError> {
     let file = tempfile::NamedTempFile::new().unwrap();
@@ -153,6 +157,114 @@ fn a_users_text_cannot_steer_a_terminal_or_a_path() {
     assert_eq!(edited(FORMAT_1, "Example 101", "///").unwrap().short_name(), "panel");
     assert_eq!(Text::new("\u{202e}\u{e9}").to_string(), "\\u{202e}\u{e9}");
     assert!(!edited(FORMAT_1, "maker", "\u{1b}[2J").unwrap_err().to_string().contains('\u{1b}'));
+}
+
+#[test]
+fn a_figure_on_its_limit_is_read_and_the_next_is_refused() {
+    let [lvds, edp] = [ONE_LINK, TWO_LANES].map(|link| made(link, SVGA, 50.0, ""));
+    let (lvds, edp) = (lvds.toml(), edp.toml());
+    let sync = "[timing]\nh_sync = { front_porch = 150, width = @ }";
+    for (text, from, to, [last, next], words) in [
+        (FORMAT_1, "pin_count = 30", "pin_count = @", [200, 201], "at most 200 pins"),
+        (FORMAT_1, "67 MHz", "@ MHz", [8000, 8001], "between 1 and 4000 MHz"),
+        (FORMAT_1, "70 %", "@ %", [100, 101], "at most 100 %"),
+        (FORMAT_1, "format = 1", "format = @", [1, 0], "starts with `format = 1`"),
+        (lvds, "50 MHz", "@ kHz", [1000, 999], "between 1 and 4000 MHz"),
+        (lvds, "50 MHz", "@ MHz", [4000, 4001], "between 1 and 4000 MHz"),
+        (lvds, "= 800", "= @", [2, 1], "at least 2 clocks"),
+        (lvds, "= 1000", "= @", [16_384, 16_385], "at most 16384"),
+        (lvds, "[timing]", "[timing]\nh_active.min = @", [800, 799], "one size"),
+        (lvds, "[timing]", "[timing]\nh_blanking.max = @", [200, 199], "1000 - 800 = 200"),
+        (lvds, "[timing]", sync, [50, 51], "must fit the 200 blank clocks"),
+        (edp, "20 ms", "@ ms", [5000, 5001], "of up to 5 s"),
+    ] {
+        for (figure, words) in [(last, ""), (next, words)] {
+            assert_outcome(edited(text, from, &to.replace('@', &figure.to_string())), words);
+        }
+    }
+}
+
+#[test]
+fn a_key_that_lacks_its_partner_or_suits_another_link_is_refused() {
+    let touch =
+        "[power.touch]\nsupply_to_reset.min = '1 ms'\nreset_to_enable.min = '1 ms'\n[supply]";
+    for (from, to, words) in [
+        ("[supply]", touch, "are for eDP panels"),
+        ("pwm_duty =", "fast_pwm_duty.min = '5 %'\npwm_duty =", "give both"),
+        ("min = 20000", "min = 20000, max = 30000", "no `max`"),
+        ("mapping = \"jeida-18\"", "", "LVDS needs a `mapping`"),
+        (
+            "\"lvds\"\nmapping = \"jeida-18\"",
+            "'edp'\ninverted_pairs = ['d0']",
+            "`inverted_pairs` is for LVDS",
+        ),
+        ("maker =", "default_mode = 'edid'\nmaker =", "no EDID with this timing"),
+        ("d2 = { n = 14, p = 15 }", "", "needs `d2`"),
+        ("ground = [1, 10]", "ground = []", "needs `ground`"),
+    ] {
+        assert_outcome(edited(FORMAT_1, from, to), words);
+    }
+    let clock = edited(FORMAT_1, ", max = \"67 MHz\"", "").unwrap().timing().pixel_clock.clone();
+    assert_eq!((clock.min, clock.max), (Some(40.0), Some(51.712)));
+}
+
+#[test]
+fn carets_stand_under_the_mistake() {
+    let error = Panel::from_toml("format = 1\n\tname = 123\n", "my.toml").unwrap_err().to_string();
+    assert!(error.ends_with("my.toml:2:9\n    2 |  name = 123\n      |         ^^^"), "{error}");
+    // The special space is on the line before the mistake, so it is not the cause.
+    assert_outcome(Panel::from_toml("# \u{a0}\nname = x", "my.toml"), "write `key = value`");
+    assert_outcome(Panel::from_toml("# a\n\u{a0}", "my.toml"), "special space");
+}
+
+#[test]
+fn a_pdf_may_have_64_mib_and_needs_over_twenty_different_words() {
+    // The mark and the modeline are twelve words.
+    for (more, words) in [("a b c d e f g h a", "probably a scan"), ("a b c d e f g h i", "")] {
+        let text = format!("%PDF-\nModeline \"m\" {}\n{more}", modeline(WSVGA));
+        let reader = PdfReader(|bytes| Ok(bytes.to_vec()));
+        assert_outcome(read_with(text, |options| options.pdf_reader = Some(reader)), words);
+    }
+    let mut bytes = vec![0; (64 << 20) + 1];
+    bytes[..5].copy_from_slice(b"%PDF-");
+    assert_outcome(read_with(&bytes[..64 << 20], |_| {}), "set `ReadOptions::pdf_reader`");
+    assert_outcome(read_with(&bytes, |_| {}), "over 64 MiB");
+}
+
+#[test]
+fn rows_and_names_are_put_into_words() {
+    let range = |(min, max)| Row::new("r", "V", min, max).range();
+    assert_eq!(
+        [(Some(1.0), Some(1.0)), (Some(1.0), Some(2.0)), (None, Some(2.0)), (None, None)]
+            .map(range),
+        ["only 1 V", "1 to 2 V", "at most 2 V", "any value"]
+    );
+    assert_eq!([1.0, 2.5].map(|highest| units::span_text(1.0, highest)), ["1", "1 to 2.5"]);
+    let timing = Panel::from_toml(FORMAT_1, "").unwrap().timing().clone();
+    let (inferred, assumed) = (timing.frame_end.unwrap(), timing.video_before_backlight.unwrap());
+    assert_eq!(
+        Row::basis_notes(&[
+            inferred.row("a"),
+            timing.v_active.row("b"),
+            assumed.row("c"),
+            inferred.row("d")
+        ]),
+        ["a, d (inferred): from a drawing.", "c (assumed): to be safe."]
+    );
+    assert_eq!(
+        ["typical", "edid", "edid-1", "edid-2", "edid-0"]
+            .map(|text| text.parse::<ModeSource>().ok().map(String::from)),
+        [Some("typical"), Some("edid"), Some("edid"), Some("edid-2"), None]
+            .map(|text| text.map(String::from))
+    );
+    assert_eq!([Lane::Clock, Lane::Link2D3].map(Lane::port), ["lvds_clk", "lvds2_d3"]);
+    assert_eq!(
+        [MemoryKind::Sdram, MemoryKind::Psram].map(|kind| kind.to_string()),
+        ["SDRAM", "PSRAM"]
+    );
+    let edp = Panel::find("b133han04").unwrap().power().edp.clone().unwrap();
+    let names = Vec::from_iter(edp.panel_rows().iter().map(|row| row.name));
+    assert_eq!(names, ["vdd_to_black", "vdd_to_hpd", "video_to_picture"]);
 }
 
 proptest! {

@@ -2,6 +2,7 @@
 
 use paneldrive_spec::{Lane, LinkRate, Mapping, Overrides, Panel, Plan, ReadOptions};
 
+use crate::plans::assert_outcome;
 use crate::writers::*;
 use crate::{FORMAT_1, edited, read, read_with};
 
@@ -119,6 +120,12 @@ fn a_pinout_is_suggested_and_never_chosen() {
     };
     assert_eq!(likely(FULL_HD, |_| {}), Some("led-40"));
     assert_eq!(likely([71_000_000, 1280, 48, 32, 80, 800, 3, 6, 14], |_| {}), Some("spwg-30"));
+    let sized = |width| [71_000_000, width, 48, 32, 80, 800, 3, 6, 14];
+    assert_eq!(
+        [1359, 1360].map(|width| likely(sized(width), |_| {})),
+        ["spwg-30", "led-40"].map(Some)
+    );
+    assert_eq!(likely(sized(1280), |options| options.vled_volts = Some([12.0; 2])), Some("led-40"));
     assert_eq!(likely(FULL_HD, |options| options.lanes = Some(2)), Some("edp-30"));
     assert_eq!(likely(FULL_HD, |options| options.mapping = Some(Mapping::Vesa24)), None);
 }
@@ -133,4 +140,19 @@ fn a_pinout_that_cannot_be_the_panels_is_refused() {
     assert!(cause(FULL_HD, "b133xw04", |_| {}).contains("has one link"));
     let both = edited(FORMAT_1, "maker =", "pinout = \"led-40\"\nmaker =").unwrap_err();
     assert!(both.to_string().contains("not both"));
+}
+
+#[test]
+fn leds_that_are_known_of_are_never_traded_for_a_lamp() {
+    let plug = |options: &mut ReadOptions| options.pinout = Some("spwg-30".into());
+    let assumed = read(modeline(WSVGA)).toml().to_owned();
+    let own_pins = assumed.clone() + &FORMAT_1[FORMAT_1.find("[connector]").unwrap()..];
+    for text in [FORMAT_1, &own_pins] {
+        assert_outcome(read_with(text, plug), "has no LED pins");
+    }
+    let supplied = with_pinout(WSVGA, "spwg-30", |options| options.vled_volts = Some([12.0; 2]));
+    assert_outcome(supplied, "has no LED pins");
+    let borrowed = with_pinout(WSVGA, "led-40", |_| {}).unwrap();
+    assert!(read_with(borrowed.toml(), plug).unwrap().backlight().led().is_none());
+    assert_eq!(Panel::find("b133xw04").unwrap().likely_pinout(), None);
 }

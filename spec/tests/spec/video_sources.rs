@@ -7,7 +7,7 @@ use paneldrive_spec::video_source::{PI_GROUND_PINS, VideoSource, pi_pins};
 use paneldrive_spec::{Mode, Panel};
 
 use crate::read;
-use crate::writers::{Figures, WSVGA, modeline};
+use crate::writers::{Figures, WSVGA, edid, modeline, patched};
 
 fn mode_of(figures: Figures) -> Mode {
     read(format!("Modeline \"m\" {}", modeline(figures))).own_mode()
@@ -150,4 +150,40 @@ fn the_pis_pins_are_those_of_its_header() {
     let mut all = Vec::from_iter(signals.chain(PI_GROUND_PINS).chain(supplies));
     all.sort_unstable();
     assert_eq!(all, Vec::from_iter(1..=40));
+}
+
+#[test]
+fn a_size_is_passed_on_if_it_is_5_to_255_cm_and_its_pixels_are_within_a_tenth_of_square() {
+    let square = mode_of([51_200_000, 600, 160, 20, 140, 600, 12, 3, 20]);
+    for (width_mm, height_mm, size_cm) in [
+        (50u16, 50u16, [5, 5]),
+        (49, 50, [0, 0]),
+        (2550, 2550, [255, 255]),
+        (2550, 2551, [0, 0]),
+        (270, 300, [27, 30]),
+        (269, 300, [0, 0]),
+        (330, 300, [33, 30]),
+        (331, 300, [0, 0]),
+        (515, 504, [52, 50]),
+    ] {
+        let size =
+            [width_mm, height_mm, (width_mm >> 8) * 16 + (height_mm >> 8)].map(|part| part as u8);
+        let panel = read(patched(edid(WSVGA), 66, &size));
+        let written = VideoSource::new(&square, 6, &panel).unwrap().edid();
+        assert_eq!(written[21..23], size_cm, "{width_mm} x {height_mm}");
+        assert_eq!(written[66..69], if size_cm == [0, 0] { [0; 3] } else { size });
+    }
+}
+
+#[test]
+fn an_edid_is_revision_3_with_tight_range_limits_unless_a_rate_overflows_them() {
+    let written =
+        |figures, name| VideoSource::new(&mode_of(figures), 6, &named(name)).unwrap().edid();
+    // 59.99 Hz, 38.1 kHz and 51.2 MHz.
+    let usual = written(WSVGA, "' a v\u{e9}ry long  name'");
+    assert_eq!((usual[19], usual[24], usual[71]), (3, 0b1110, 0x18));
+    assert_eq!(&usual[77..108], b"a vry long  n\0\0\0\xfd\0\x3b\x3c\x26\x27\x06\0\n      ");
+    let fast = written([65_000_000, 64, 4, 4, 10, 48, 1, 1, 2], "'\u{e9}'");
+    assert_eq!((fast[19], fast[24], fast[93]), (4, 0b0110, 0x10));
+    assert_eq!(&fast[77..90], b"paneldrive\n  ");
 }

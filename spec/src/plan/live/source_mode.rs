@@ -173,3 +173,26 @@ fn least_ring_px(room: &Room, input: &Input, sent: &Mode, fastest_share: f64) ->
     }
     ring_words * banks
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_porch_and_the_pulse_get_whole_steps_and_at_least_one() {
+        for ([front_porch, sync, back_porch], step, parts) in [
+            ([0, 1, 0], 2, [2, 2, 2]),
+            ([0, 1, 0], 1, [1, 1, 1]),
+            ([0, 20, 0], 2, [2, 16, 2]),
+            ([0, 20, 0], 1, [1, 18, 1]),
+            ([20, 0, 0], 2, [16, 2, 2]),
+            ([10, 10, 0], 2, [8, 10, 2]),
+            ([5, 7, 9], 2, [4, 6, 12]),
+            ([64, 64, 1], 1, [63, 63, 3]),
+        ] {
+            let axis = Axis { active: 100, front_porch, sync, back_porch, sync_positive: false };
+            let sent = with_sendable_porches(axis, step, 63);
+            assert_eq!([sent.front_porch, sent.sync, sent.back_porch], parts);
+        }
+    }
+}
