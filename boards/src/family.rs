@@ -15,3 +15,6 @@ pub use package::Site;
 pub use read_back::{Candidate, FastClock, Refusal, Stored};
 
 pub const FAMILIES: &[&Family] = &[&ice40::FAMILY, &ecp5::FAMILY, &gowin::FAMILY];
+
+#[cfg(test)]
+mod tests;

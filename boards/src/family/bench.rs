@@ -176,3 +176,22 @@ endmodule
         connections.join(", ")
     )
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_video_ball_reads_its_own_bit_of_the_source_at_either_depth() {
+        let pins = crate::Board::all()[0].pins();
+        // The lowest and the highest red ball, the third green one, the highest blue one, and DE.
+        let balls = ["D5", "C6", "F11", "F12", "J12"];
+        for (read_ball, lowest_red) in [("D5", Some("source[16]")), ("C6", None)] {
+            let inputs = video_inputs(pins, &[("input", read_ball)]);
+            let [lowest, others @ ..] = balls
+                .map(|name| inputs.iter().find(|(ball, _)| ball.name == name).map(|it| &*it.1));
+            assert_eq!(lowest, lowest_red);
+            assert_eq!(others, ["source[23]", "source[10]", "source[7]", "source[24]"].map(Some));
+        }
+    }
+}

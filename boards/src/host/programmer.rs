@@ -178,4 +178,16 @@ mod tests {
             assert!(advice.contains("top.bin with Alchitry Loader"));
         }
     }
+
+    #[test]
+    fn a_board_is_said_to_be_missing_or_busy_only_if_it_could_not_be_opened() {
+        let advice = |output, presence, system| advice(output, &Board::all()[0], presence, system);
+        for presence in [Presence::Unknown, Presence::Absent, Presence::Present] {
+            assert!(advice("Write error", presence, System::Windows).starts_with(HALF_WRITTEN));
+        }
+        assert!(advice(NOT_FOUND, Presence::Present, System::Windows).contains("Zadig"));
+        assert!(
+            advice(NOT_FOUND, Presence::Unknown, System::Linux).contains("if it is plugged in")
+        );
+    }
 }

@@ -125,3 +125,82 @@ fn a_plan_cannot_have_another_oscillator_than_its_boards() {
     let error = Plan::new(&panel, Some(&board), &overrides).unwrap_err();
     assert!(error.to_string().contains("has a 100 MHz oscillator"), "{error}");
 }
+
+#[test]
+fn a_value_on_a_limit_is_accepted_and_the_next_is_not() {
+    let (cu, evn, ulx3s, tang) = ("alchitry-cu", "ecp5-evn", "ulx3s-12f", "tang-nano-9k");
+    let [longest, too_long] = [64, 65].map(|count| format!("name = \"{}\"", "x".repeat(count)));
+    for (name, from, inside, outside) in [
+        (cu, "name = \"alchitry-cu\"", &*longest, &*too_long),
+        (cu, "= 131072", "= 65536", "= 32768"),
+        (cu, "= 131072", "= 131_072", "= 131071"),
+        (cu, "\"100 MHz", "\"11 MHz", "\"10 MHz"),
+        (cu, "\"100 MHz", "\"133 MHz", "\"134 MHz"),
+        (ulx3s, "\"25 MHz", "\"10 MHz", "\"9 MHz"),
+        (ulx3s, "\"25 MHz", "\"255 MHz", "\"256 MHz"),
+        (evn, "\"12 MHz", "\"12.0 MHz", "\"10 MHz"),
+        (evn, "\"12 MHz", "\"14 MHz", "\"13 MHz"),
+        (tang, "\"27 MHz", "\"4 MHz", "\"3 MHz"),
+    ] {
+        let is_accepted = |to| edited(name, from, to).is_ok();
+        assert_eq!([inside, outside].map(is_accepted), [true, false], "{outside}");
+    }
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let opens = |bytes: usize| {
+        let text = Board::all()[0].toml();
+        std::fs::write(&file, format!("{text}{}", "#".repeat(bytes - text.len()))).unwrap();
+        Board::open(&file).is_ok()
+    };
+    assert_eq!([1 << 20, (1 << 20) + 1].map(opens), [true, false]);
+}
+
+#[test]
+fn reading_stops_at_a_hundred_mistakes() {
+    for (count, ending) in
+        [(1, "x0 = 1"), (99, "99 errors in all"), (101, "stopped after 100 errors")]
+    {
+        let keys = String::from_iter((0..count).map(|key| format!("x{key} = 1\n")));
+        let error = edited("alchitry-cu", "title =", &format!("{keys}title =")).unwrap_err();
+        assert!(error.to_string().ends_with(ending), "{error}");
+    }
+    let error = edited("alchitry-cu", "format = 1", "format = 0").unwrap_err();
+    assert!(error.to_string().contains("starts with `format = 1`"), "{error}");
+}
+
+#[test]
+fn a_missing_pair_ends_its_link_and_d3_may_borrow_the_second_clock() {
+    for (missing, pairs) in [
+        ("link2_d3", 8),
+        ("d3", 8),
+        ("link2_d2", 5),
+        ("d3 link2_d0", 5),
+        ("d3 link2_clock", 4),
+        ("d2", 3),
+    ] {
+        let comment_out = |text: String, lane| text.replace(&format!("\n{lane} = ["), "\n# [");
+        let text = missing.split(' ').fold(Board::all()[0].toml().to_owned(), comment_out);
+        assert_eq!(Board::from_toml(&text, "").unwrap().lvds_pairs(), pairs, "{missing}");
+    }
+}
+
+#[test]
+fn a_pin_at_another_voltage_than_its_bank_gets_the_fix_for_its_kind() {
+    let supply = ", supply = \"1.8 V\"";
+    for (from, to, fix) in [
+        (
+            format!("16], active = \"low\"{supply}"),
+            "16], active = \"low\"",
+            "give these LEDs `supply = \"1.8 V\"`",
+        ),
+        ("divided = { balls = [79, ".to_owned(), "divided = { balls = [", "list it in `divided`"),
+        (
+            "divided = { balls = [79, ".to_owned(),
+            "divided = { balls = [51, 79, ",
+            "take it out of `divided`",
+        ),
+        ("\nsupply = \"1.8 V\"".to_owned(), "", "give [memory] `supply = \"1.8 V\"`"),
+    ] {
+        let error = edited("tang-nano-9k", &from, to).unwrap_err();
+        assert!(error.to_string().contains(fix), "{error}");
+    }
+}

@@ -193,3 +193,28 @@ fn a_panel_that_the_circuit_does_not_suit_is_not_wired_as_if_it_did() {
         warnings(&edited("b133ew01", "max = \"1.5 V\"", "max = \"1.2 V\"")).contains("common mode")
     );
 }
+
+#[test]
+fn dividers_and_switches_change_at_their_voltages() {
+    let (high, vdd) = ("max = \"5.5 V\"", "min = \"3.0 V\", typ = \"3.3 V\", max = \"3.6 V\"");
+    let wiring = |from, to| Wiring::new(&edited("b133xw04", from, to), &Board::all()[0]).unwrap();
+    // Above 2.2 kohms, the nearest E24 value for 90 % of the maximum, or for the middle of a range.
+    for (limits, series) in [
+        ("max = '3.3 V'", None),
+        ("max = '3.2 V'", Some("330 \u{3a9}")),
+        ("max = '2.5 V'", Some("1 k\u{3a9}")),
+        ("min = '1.6 V', max = '2 V'", Some("1.8 k\u{3a9}")),
+    ] {
+        let wiring = wiring(high, limits);
+        let wire = wiring.connections().into_iter().find(|wire| wire.signal == "bl_pwm").unwrap();
+        assert_eq!(wire.parts.split_once(" in series").map(|parts| parts.0), series);
+    }
+    for (limits, words) in [
+        ("typ = '5.7 V'", "VDD's TPS22965"),
+        ("typ = '5.8 V'", "VDD's TPS22810"),
+        ("typ = '2.5 V'", "VBIAS (4) to VDD's outside supply"),
+        ("typ = '2.4 V'", "VBIAS (4) to 3.3 V"),
+    ] {
+        assert!(wiring(vdd, limits).notes().concat().contains(words), "{limits}");
+    }
+}

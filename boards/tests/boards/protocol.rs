@@ -69,7 +69,7 @@ impl Line<'_> {
 }
 
 /// Written from `docs/protocol.md` alone.
-fn frame(word: u32) -> Vec<u8> {
+pub fn frame(word: u32) -> Vec<u8> {
     let crc = (0..28).rev().fold(0xffff, |crc: u32, bit| {
         (crc << 1 & 0xffff) ^ (0x1021 * ((crc >> 15 ^ word >> bit) & 1))
     });

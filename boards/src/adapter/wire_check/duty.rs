@@ -111,3 +111,19 @@ fn flags_for(mhz: f64, panel: &Panel, board: &Board) -> Option<String> {
             .then(|| Vec::from_iter(flags.into_iter().flatten()).join(" "))
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_bit_that_is_just_long_enough_keeps_its_clock() {
+        // A bit lasts 2.069 ns, and the panel needs that of its 80 MHz less 0.3 ns.
+        let panel = Panel::find("b133xw04").unwrap();
+        for (share, narrowest_ns, passes) in [(0.3591, 1.486, true), (0.6412, 1.485, false)] {
+            let duty = Duty::new(share, 69_047_619, &panel, &Board::all()[0]);
+            assert_eq!((duty.narrowest_bit_ns, duty.needed_bit_ns), (narrowest_ns, 1.486));
+            assert_eq!([duty.passed(), duty.flags.is_empty()], [passes; 2]);
+        }
+    }
+}

@@ -286,3 +286,27 @@ pub fn wrong_resistors(plug: &Plug, lane: Lane) -> Vec<Vec<Fault>> {
     };
     parts.into_iter().map(of_part).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn five_pairs_are_tried_in_any_order_and_more_only_in_twos_and_threes() {
+        let text = paneldrive_spec::Panel::find("b133xw04")
+            .unwrap()
+            .toml()
+            .replace("\"jeida-18\"", "'vesa-24'\nlinks = 2");
+        let panel = paneldrive_spec::Panel::from_toml(&text, "").unwrap();
+        let plug = super::super::Checklist::new(&panel, &crate::Board::all()[0], 1).unwrap().plug;
+        let rings = |count: usize| {
+            let suspects =
+                Vec::from_iter(Lane::ALL[..count].iter().map(|lane| plug.pair(*lane)[0]));
+            around(&plug, &suspects).iter().filter(|fault| matches!(fault, Fault::Pairs(_))).count()
+        };
+        // A ring of two has four polarities, and a longer ring has two.
+        assert_eq!([1, 2, 5, 6].map(rings), [0, 4, 4 * 10 + 2 * (20 + 30 + 24), 4 * 15 + 2 * 40]);
+        assert_eq!(Fault::Shifted(1).moves(&plug)[38..], [(38, Some(39)), (39, None)]);
+        assert_eq!(Fault::Shifted(-1).moves(&plug)[..2], [(0, None), (1, Some(0))]);
+    }
+}

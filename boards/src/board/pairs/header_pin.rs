@@ -85,3 +85,27 @@ impl HeaderPin<'_> {
         Some((prefix, self.name[prefix.len()..].parse().ok()?))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_distance_comes_from_the_layout_or_else_from_the_numbers() {
+        let layouts =
+            [toml::from_str("title = ''\nprefix = 'J'\nrows = ['1 2 3 4', '5 6 7 8']").unwrap()];
+        let ball = &Ball { name: String::new(), span: 0..0 };
+        for (first, second, header, words, cost) in [
+            ("J1", "J5", 0, "1 place", 1),
+            ("J8", "J2", 0, "3 places", 3),
+            ("J9", "J8", 0, "1 pin number", 1),
+            ("K9", "K12", 0, "3 pin numbers", 2),
+            ("J9", "K9", 0, "unknown", 2),
+            ("J1", "J5", 1, "two headers", 100),
+        ] {
+            let other = HeaderPin { header, name: second, ball };
+            let distance = HeaderPin { header: 0, name: first, ball }.distance_to(&other, &layouts);
+            assert_eq!((&*distance.to_string(), distance.cost()), (words, cost));
+        }
+    }
+}

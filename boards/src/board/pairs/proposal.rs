@@ -197,3 +197,22 @@ impl Choice<'_> {
         notes
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn four_pairs_make_a_link_and_eight_make_two() {
+        let board = crate::Board::all()[0];
+        let pairs = crate::Board::header_pairs(board.name()).unwrap().pairs;
+        let lanes = |count| assign(vec![&pairs[0]; count]).map_or(0, |lanes| lanes.len());
+        assert_eq!([3, 4, 5, 7, 8, 9, 10, 11].map(lanes), [0, 4, 5, 5, 8, 8, 10, 10]);
+        let pair = HeaderPair { obstacle: None, ..pairs[0].clone() };
+        for (count, lack) in [(3, "the headers have 3"), (4, "too few pins")] {
+            let (proposal, notes) =
+                make(board.description(), &vec![pair.clone(); count], &[], None);
+            assert!(proposal.is_none() && notes[0].contains(lack), "{notes:?}");
+        }
+    }
+}

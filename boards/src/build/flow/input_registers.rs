@@ -77,3 +77,38 @@ fn place(top: &mut Module, pins: &PinMap, sites_near: impl Fn(&Ball) -> Vec<Stri
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_pads_own_registers_are_locked_and_a_tile_has_one_clock_edge() {
+        let register = |kind: &str, d: u32, q: u32| serde_json::json!({ "type": kind, "connections": { "D": [d], "Q": [q] } });
+        let port = |net: u32| serde_json::json!({ "direction": "inout", "bits": [net] });
+        let mut top = serde_json::from_value(serde_json::json!({
+            "ports": { "rgb_de": port(2), "memory_rwds": port(3), "memory_cs_n": port(4) },
+            "cells": {
+                "fixed": { "attributes": { "BEL": "A/1" } },
+                "pad": { "type": "IOBUF", "connections": { "IO": [3], "I": [5], "O": [6] } },
+                "first": register("DFF", 2, 10),
+                "second": register("DFF", 10, 11),
+                "latch": register("DL", 2, 12),
+                "read": register("DFFN", 6, 13),
+                "written": register("DFF", 11, 5),
+                "after logic": register("DFF", 12, 4),
+            }
+        }))
+        .unwrap();
+        let sites = ["A/0", "B/0", "B/1", "C/0", "D/0", "E/0"].map(str::to_owned);
+        place(&mut top, crate::Board::find("tang-nano-9k").unwrap().pins(), |_| sites.to_vec());
+        let locked = top
+            .cells
+            .iter()
+            .filter_map(|(name, cell)| Some((&**name, cell.attributes.get("BEL")?.text())));
+        assert_eq!(
+            Vec::from_iter(locked),
+            [("first", "B/0"), ("fixed", "A/1"), ("read", "C/0"), ("written", "B/1")]
+        );
+    }
+}

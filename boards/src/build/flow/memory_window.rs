@@ -89,4 +89,19 @@ mod tests {
         let fast = of(&Graph::of(SDF).unwrap(), &reading, 110.0).unwrap();
         assert_eq!(fast.misses().len(), 2);
     }
+
+    #[test]
+    fn a_window_on_its_limits_passes_and_a_psrams_clock_and_reset_are_known() {
+        let misses = |[setup_ns, hold_ns, read_ns]: [f64; 3]| {
+            MemoryWindow { setup_ns, hold_ns, least_ns: 2.0, read_ns, read_budget_ns: 3.0 }
+                .misses()
+                .len()
+        };
+        assert_eq!([[2.0, 2.0, 3.0], [1.99, 1.99, 3.01]].map(misses), [0, 3]);
+        let reading = Worst { path_ps: 0.0, setup_ps: 0.0, hold_ps: 0.0 };
+        let window = |sdf: &str| of(&Graph::of(sdf).unwrap(), &reading, 71.4);
+        let psram =
+            SDF.replace("_clk_", "_ck_n_").replace("cs_n", "reset_n").replace("OBUF", "TRELLIS_IO");
+        assert_eq!((window(&psram), window(&SDF.replace("OBUF", "LUT4"))), (window(SDF), None));
+    }
 }

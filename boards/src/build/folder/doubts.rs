@@ -78,3 +78,21 @@ fn fails_ice40_crc(bytes: &[u8]) -> bool {
     // The CRC of data followed by its own CRC is zero.
     reset.is_none_or(|at| Crc::<u16>::new(&CRC_16_IBM_3740).checksum(&checked[at + 2..]) != 0)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_ice40s_crc_covers_all_from_its_reset_to_its_check() {
+        let data = b"configuration\x22";
+        let crc = Crc::<u16>::new(&CRC_16_IBM_3740).checksum(data).to_be_bytes();
+        let whole = [&b"comment\x01\x05"[..], data, &crc, &[1, 6, 0]].concat();
+        let fails_with_change = |at: usize| {
+            let mut bytes = whole.clone();
+            bytes[at] ^= 1;
+            fails_ice40_crc(&bytes)
+        };
+        assert_eq!([6, 8, 9, 24].map(fails_with_change), [false, true, true, true]);
+    }
+}

@@ -43,3 +43,18 @@ end
         bits - 1
     )
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_bit_lasts_the_nearest_whole_number_of_clocks() {
+        let text = Board::all()[0].toml().replace("buttons =", "# ");
+        let verilog = serial_line(&Board::from_toml(&text, "").unwrap(), Some(9600));
+        // 100 MHz / 9600 is 10416.7, 4 ms are 38.4 bits, and a command has 12 bytes of 10 bits.
+        for words in ["clocks == 10416 ?", "steady_bits == 38)", "reg [119:0]", "unsent[119:1]"] {
+            assert!(verilog.contains(words), "{words}");
+        }
+    }
+}

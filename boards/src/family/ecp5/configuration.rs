@@ -96,3 +96,19 @@ impl Configuration {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_only_plls_dividers_are_one_more_than_their_words() {
+        let one = ".tile MIB_R4C1:PLL0_UL\nenum: MODE EHXPLLL\nword: CLKOP_DIV 0111011\nword: CLKOS_DIV 0000010\n";
+        let dividers = |text: &str| {
+            let pll = Configuration::parse(text).pll(NonZeroU8::MIN)?;
+            Some([pll.clki_div, pll.clkfb_div, pll.clkop_div, pll.clkos_div])
+        };
+        let two = one.replace("R4", "R9") + one;
+        assert_eq!([one, "", &two].map(dividers), [Some([1, 1, 60, 3]), None, None]);
+    }
+}

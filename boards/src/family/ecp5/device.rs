@@ -158,3 +158,22 @@ impl Pads for Device {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_registers_near_a_pad_avoid_two_tiles_of_edge_and_every_third_row() {
+        let [device, package] =
+            ["LFE5UM-25F", "CABGA381"].map(|word| toml::Spanned::new(0..0, word.to_owned()));
+        let part = Part { device, package, speed_grade: Some(toml::Spanned::new(0..0, 8)) };
+        let device = Device::open(&part, &mut Flaws::default()).unwrap();
+        for (x, y, nearest, tiles) in
+            [(0, 2, "X2/Y2/SLICEA.FF0", 2 * 3), (72, 50, "X70/Y48/SLICEA.FF0", 2 * 2)]
+        {
+            let registers = device.registers_near(Site { x, y, ..Site::default() });
+            assert_eq!((&*registers[0], registers.len()), (nearest, 4 * tiles));
+        }
+    }
+}

@@ -106,3 +106,36 @@ impl fmt::Display for PllSettings {
         )
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_limit_is_legal_and_the_next_setting_is_not() {
+        let pll = |[mhz, clki_div, clkfb_div, clkop_div, clkos_div]: [u32; 5]| {
+            let reference_mhz = NonZeroU8::new(mhz as u8).unwrap();
+            PllSettings { reference_mhz, clki_div, clkfb_div, clkop_div, clkos_div }
+        };
+        for settings in [
+            [[20, 2, 2, 30, 2], [19, 2, 2, 30, 2]],
+            [[10, 1, 1, 40, 2], [21, 1, 1, 19, 2]],
+            [[10, 1, 1, 80, 2], [89, 1, 1, 9, 3]],
+            [[10, 1, 1, 40, 40], [10, 1, 1, 40, 41]],
+            [[10, 1, 1, 40, 1], [10, 1, 1, 41, 1]],
+        ] {
+            assert_eq!(settings.map(|it| pll(it).is_legal()), [true, false], "{settings:?}");
+        }
+        assert_eq!(
+            [1, 2].map(|div| pll([20, div, 1, 40, 2]).to_string().contains("CLKI_DIV")),
+            [false, true]
+        );
+        // Only the slowest detector, at 10 MHz, reaches 790 MHz / 2.
+        let slowest = PllSettings::for_exactly(NonZeroU8::new(30).unwrap(), 395_000_000).unwrap();
+        assert!(slowest == pll([30, 3, 1, 79, 2]));
+        let mut top = Module::new("top", [input("oscillator", 1)]);
+        slowest.add_to(&mut top);
+        let verilog = top.finish().unwrap().text;
+        assert!(verilog.contains("CLKOP_CPHASE(78)") && verilog.contains("CLKOS_CPHASE(1)"));
+    }
+}

@@ -84,3 +84,16 @@ pub fn registers_near(site: Site) -> Vec<String> {
     let tiles = site.tiles_near(|x, y| (1..46).contains(&x) && (1..27).contains(&y) && y % 9 != 0);
     tiles.flat_map(|(x, y)| (0..6).map(move |cell| format!("X{x}Y{y}/DFF{cell}"))).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_registers_near_a_pad_avoid_the_edges_and_the_block_ram() {
+        for (x, y, nearest, tiles) in [(0, 8, "X1Y8/DFF0", 3 * 6), (46, 28, "X45Y26/DFF0", 3 * 2)] {
+            let registers = registers_near(Site { x, y, ..Site::default() });
+            assert_eq!((&*registers[0], registers.len()), (nearest, 6 * tiles));
+        }
+    }
+}

@@ -31,3 +31,30 @@ pub fn add_pads(top: &mut Module) {
         top.ports.insert(port_name, port);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_port_bit_gets_one_buffer_and_an_inputs_net_one_name() {
+        let json = r#"{
+            "ports": {
+                "clk": { "direction": "input", "bits": [2] },
+                "led": { "direction": "output", "bits": [3, 4] },
+                "sda": { "direction": "output", "bits": [5] }
+            },
+            "cells": { "pad": { "type": "IOBUF", "connections": { "IO": [5] } } },
+            "netnames": { "alias": { "bits": [2] }, "lit": { "bits": [3] } }
+        }"#;
+        let mut top = serde_json::from_str(json).unwrap();
+        add_pads(&mut top);
+        let cells =
+            Vec::from_iter(top.cells.iter().map(|(name, cell)| format!("{name} {}", cell.kind)));
+        assert_eq!(
+            cells,
+            ["clk_buffer IBUF", "led[0]_buffer OBUF", "led[1]_buffer OBUF", "pad IOBUF"]
+        );
+        assert_eq!(Vec::from_iter(top.wires.keys()), ["clk", "clk_buffered", "led", "lit", "sda"]);
+    }
+}

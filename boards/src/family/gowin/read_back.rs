@@ -178,3 +178,50 @@ fn module(ports: &[bench::Port<'_>], body: &str, pins: &PinMap) -> String {
     }
     format!("module chip(input [2:0] far_end{ports});\n{far_ends}{body}{memory}endmodule\n")
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_pad_passes_only_with_the_drive_enable_standard_and_pull_of_its_job() {
+        let pins = crate::Board::find("tang-nano-9k").unwrap().pins();
+        for (pin, settings, is_enable_inverted, inverts_pairs, flaw) in [
+            ("25", "switched LVDS25 NONE", true, true, ""),
+            (
+                "25",
+                "switched LVDS25 NONE",
+                true,
+                false,
+                "has an inverted enable, and lvds_d0_p needs a plain",
+            ),
+            (
+                "25",
+                "always LVDS25 NONE",
+                false,
+                false,
+                "is a plain output, and lvds_d0_p needs an output with",
+            ),
+            ("77", "always LVCMOS33 DOWN", false, true, ""),
+            ("77", "never LVCMOS33 DOWN", false, false, "is an input"),
+            ("77", "always LVCMOS33 UP", false, false, "has the pull UP, and vdd_en needs DOWN"),
+            ("3", "never LVCMOS33 UP", false, false, "needs LVCMOS18"),
+            ("37", "never LVCMOS33 DOWN", false, false, ""),
+            ("37", "never LVCMOS33 UP", false, false, "rgb_red[3] needs DOWN"),
+            ("5", "never LVCMOS33 UP", false, false, "no job"),
+        ] {
+            let words = Vec::from_iter(settings.split(' ').map(str::to_owned));
+            let [drives, standard, pull] = words.try_into().unwrap();
+            let pad = Pad { drives, is_enable_inverted, pull, standards: vec![standard] };
+            let found = check_pad(pin, &pad, pins, inverts_pairs).err().unwrap_or_default();
+            assert!(found.contains(flaw) && found.is_empty() == flaw.is_empty(), "{pin}: {found}");
+        }
+        let selectors = |(net, output): (&str, u32)| {
+            pll_of(&[(net.to_owned(), [5, 42, output])], pins).ok().map(|pll| pll.selectors)
+        };
+        assert_eq!(
+            [("pin_52", 4), ("pin_51", 4), ("pin_52", 8)].map(selectors),
+            [Some([4, 41, 4]), None, None]
+        );
+    }
+}

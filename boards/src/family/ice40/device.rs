@@ -180,3 +180,27 @@ impl Pads for Device {
         self.check_a_pll_is_free(pins, flaws);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_cells_near_a_pad_avoid_the_edges_and_the_block_ram() {
+        let [device, package] =
+            ["iCE40HX1K", "TQ144"].map(|word| toml::Spanned::new(0..0, word.to_owned()));
+        let device =
+            Device::open(&Part { device, package, speed_grade: None }, &mut Flaws::default())
+                .unwrap();
+        for (x, y, beside, tiles_near) in [
+            (0, 1, "X1/Y1/lc0 X1/Y1/lc1", 2 * 4),
+            (13, 16, "X12/Y16/lc0 X12/Y16/lc1", 2 * 4),
+            (12, 17, "X12/Y16/lc2 X12/Y16/lc3", 3 * 3),
+            (3, 0, "X4/Y1/lc4 X4/Y1/lc5", 5 * 3),
+        ] {
+            let site = Site { x, y, ..Site::default() };
+            assert_eq!(device.cells_beside(site).join(" "), beside);
+            assert_eq!(device.registers_near(site).len(), 8 * tiles_near, "{x}, {y}");
+        }
+    }
+}

@@ -78,3 +78,32 @@ impl fmt::Display for PllSettings {
         )
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_limit_and_filter_step_is_where_the_data_sheet_has_it() {
+        let pll = |(mhz, divr, divf, divq): (u8, _, _, _)| PllSettings {
+            reference_mhz: mhz.try_into().unwrap(),
+            divr,
+            divf,
+            divq,
+        };
+        for settings in [
+            [(101, 9, 63, 2), (100, 9, 63, 2)],
+            [(133, 0, 5, 2), (134, 0, 5, 2)],
+            [(13, 0, 40, 2), (14, 0, 37, 2)],
+            [(13, 0, 81, 2), (11, 0, 96, 2)],
+            [(16, 0, 63, 6), (11, 0, 92, 6)],
+            [(11, 0, 49, 1), (19, 0, 28, 1)],
+        ] {
+            assert_eq!(settings.map(|it| pll(it).is_legal()), [true, false], "{settings:?}");
+        }
+        let filters = [16, 17, 25, 26, 43, 44, 65, 66, 100, 101]
+            .map(|mhz| pll((mhz, 0, 0, 1)).filter_range());
+        assert_eq!(filters, [1, 2, 2, 3, 3, 4, 4, 5, 5, 6]);
+        assert!(pll((100, 1, 19, 2)).to_string().starts_with("250 MHz bit clock, 500 Mb/s"));
+    }
+}

@@ -82,3 +82,47 @@ impl Region<'_> {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn tokens(
+        region: &Region<'_>,
+        most_words: usize,
+        longest_run: usize,
+    ) -> (u16, Vec<u16>, usize) {
+        let block = region.block(region.addresses(), most_words, longest_run).unwrap();
+        let words = block.data.as_chunks().0.iter().map(|word| u16::from_be_bytes(*word));
+        (block.number, words.collect(), block.covers.end)
+    }
+
+    #[test]
+    fn a_literal_ends_at_a_run_of_four_a_skip_of_three_or_the_blocks_end() {
+        for (new, most_words, longest_run, expected, end) in [
+            (&[1, 7, 7, 7, 2][..], 9, 9, &[0x8004, 1, 7, 7, 7, 2][..], 5),
+            (&[1, 7, 7, 7, 7, 2], 9, 9, &[0x8000, 1, 0xc003, 7, 0x8000, 2], 6),
+            (&[1, 0, 0, 2], 9, 9, &[0x8003, 1, 0, 0, 2], 4),
+            (&[1, 0, 0, 0, 2, 0], 9, 9, &[0x8000, 1, 3, 0x8000, 2], 6),
+            (&[7; 7], 9, 4, &[0xc003, 7, 0x8002, 7, 7, 7], 7),
+            (&[7; 3], 9, 3, &[0xc002, 7], 3),
+            (&[0, 1, 2, 3, 4], 5, 9, &[1, 0x8002, 1, 2, 3], 4),
+            (&[7, 7, 7, 7, 1], 5, 9, &[0xc003, 7, 0x8000, 1], 5),
+            (&[7, 7, 7, 7, 1], 4, 9, &[0xc003, 7], 4),
+        ] {
+            let region = Region { address: 0, new, old: Some(&[0; 7]) };
+            assert_eq!(tokens(&region, most_words, longest_run), (0, expected.to_vec(), end));
+        }
+    }
+
+    #[test]
+    fn a_block_starts_at_a_multiple_of_256_words_and_skips_at_most_32767() {
+        for (gap, expected) in
+            [(0x7fff, &[5, 0x8000, 1, 0x7fff, 0x8000, 2][..]), (0x8000, &[5, 0x8000, 1])]
+        {
+            let (new, old) = ([vec![1], vec![0; gap], vec![2]].concat(), vec![0; gap + 2]);
+            let region = Region { address: 0x305, new: &new, old: Some(&old) };
+            assert_eq!(tokens(&region, 9, 9), (6, expected.to_vec(), 0x8306));
+        }
+    }
+}

@@ -273,4 +273,18 @@ mod tests {
         let (resent, _) = Group::take(&mut load, 2).unwrap();
         assert_eq!(resent.blocks.iter().map(|covers| covers.start).collect::<Vec<_>>(), [10]);
     }
+
+    #[test]
+    fn blocks_shrink_once_half_a_group_is_lost_and_grow_only_if_none_is() {
+        for (before, good_blocks, after) in
+            [(100, 0x3f, 125), (240, 0x3f, 250), (100, 0x0f, 100), (100, 0x07, 25), (40, 0, 16)]
+        {
+            let mut load = Load { most_words: before, ..Load::new(&[], &|_, _| None) };
+            load.settle(
+                Group { number: 1, blocks: vec![0..1; 6], bytes: 0, most_words: before },
+                good_blocks,
+            );
+            assert_eq!(load.most_words, after, "{before}, {good_blocks:#b}");
+        }
+    }
 }

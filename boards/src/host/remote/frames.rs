@@ -77,4 +77,13 @@ mod tests {
                 .concat();
         assert_eq!(Vec::from_iter(replies(&bytes, 7)), [0x12_3456]);
     }
+
+    #[test]
+    fn a_reply_that_comes_in_two_parts_is_taken_once() {
+        let reply = frame(frame::REPLY_MARK, 7, 5);
+        let mut heard = [b"noise", &reply[..11]].concat();
+        assert_eq!((take_reply(&mut heard, 7), &heard[..]), (None, &reply[..11]));
+        heard = [b"no", &reply[..], b"next"].concat();
+        assert_eq!((take_reply(&mut heard, 7), &heard[..]), (Some(5), &b"next"[..]));
+    }
 }

@@ -118,3 +118,45 @@ fn a_clock_that_no_buffer_drives_is_named() {
     assert_eq!(flaw.unwrap(), "the clock of far is not on a global network");
     assert!(Graph::of(&sdf.replace("1ps", "1ns")).is_none());
 }
+
+#[test]
+fn a_figure_exactly_on_its_limit_passes() {
+    for (from, to) in [
+        ("300.0", "250.0"),
+        ("next/CLK 1500", "next/CLK 2950"),
+        ("far/D 3000", "far/D 9200"),
+        ("83.33", "83.49"),
+        ("83.33", "83.17"),
+    ] {
+        assert_eq!(judge_with(from, to).unwrap().misses(), [""; 0], "{to}");
+    }
+    assert!(judge_with("83.33", "83.51").is_err() && judge_with("83.33", "83.15").is_err());
+    let sdf = sdf_of(&WIRES.replace("next/CLK 1500", "next/CLK 2950"), "");
+    let slow = judge_texts(&REPORT.replacen("120.0", "80.0", 1), &sdf).unwrap();
+    assert!(slow.misses()[0].starts_with("pixel_clock reaches 80 MHz"));
+}
+
+#[test]
+fn only_the_crossings_that_the_design_has_get_a_budget() {
+    use Domain::*;
+    let clocks = [(Pixel, 50.0), (Word, 125.0), (Input, 40.0)].map(|(domain, mhz)| Clock {
+        domain,
+        mhz,
+        net: None,
+    });
+    let mut clocks = Clocks::new(&clocks, 100.try_into().unwrap(), String::new());
+    let domains = [Bit, Pixel, Word, Input, Oscillator, Pins];
+    let budgets_ns =
+        domains.map(|from| domains.map(|to| clocks.budget_ns(from, to).unwrap_or(0.0) as u32));
+    let expected = [
+        [0; 6],
+        [19, 0, 0, 0, 10, 20],
+        [0, 0, 0, 0, 10, 8],
+        [0, 20, 8, 0, 10, 0],
+        [0, 10, 10, 0, 0, 10],
+        [0, 0, 0, 25, 10, 0],
+    ];
+    assert_eq!((budgets_ns, clocks.aim_mhz.round()), (expected, 55.0));
+    (clocks.has_memory, clocks.all[0].domain) = (true, Bit);
+    assert_eq!([clocks.budget_ns(Pins, Pixel), clocks.budget_ns(Word, Pins)], [Some(10.0), None]);
+}

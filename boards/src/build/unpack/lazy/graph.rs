@@ -195,3 +195,38 @@ impl<'a> Graph<'a> {
         (gates, leaves)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_reset_becomes_a_gate_and_an_edge_and_a_loop_is_refused() {
+        let module = |kind: &str| {
+            let cell = serde_json::json!({ "type": kind, "connections": { "C": [2], "D": [3], "R": [4], "Q": [5], "A": [6], "Y": [6] } });
+            let wire = serde_json::json!({ "bits": [5, 3], "attributes": { "init": "01" } });
+            serde_json::from_value(
+                serde_json::json!({ "cells": { "it": cell }, "netnames": { "q": wire } }),
+            )
+            .unwrap()
+        };
+        for (kind, formula, edges) in [
+            ("$_DFF_PP0_", "A & ~B", [(2, true), (4, true)]),
+            ("$_DFF_NP1_", "A | B", [(2, false), (4, true)]),
+            ("$_DFF_PN0_", "A & B", [(2, true), (4, false)]),
+            ("$_DFF_NN1_", "A | ~B", [(2, false), (4, false)]),
+        ] {
+            let module = module(kind);
+            let graph = Graph::of(&module).unwrap();
+            let it = &graph.registers[0];
+            assert_eq!(
+                (graph.gates[&it.d].formula, &it.edges, it.starts_high),
+                (formula, &edges.into(), true)
+            );
+            assert_eq!(graph.cone([it.d, 0, 1, 2]), (vec![it.d], [2, 3, 4].into()));
+        }
+        assert!(
+            Graph::of(&module("$_NOT_")).is_none() && Graph::of(&module("$_DLATCH_P_")).is_none()
+        );
+    }
+}

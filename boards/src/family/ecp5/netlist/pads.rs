@@ -270,4 +270,16 @@ mod tests {
             assert!(error.contains(words), "{error}");
         }
     }
+
+    #[test]
+    fn a_pads_three_tiles_depend_on_its_edge_and_its_letter() {
+        for ([x, y, pad, bank], tiles) in [
+            ([27, 0, 1, 0], [(0, 28), (1, 28), (1, 28)]),
+            ([9, 50, 1, 8], [(50, 10), (50, 10), (49, 10)]),
+            ([72, 8, 1, 2], [(9, 72), (8, 72), (8, 71)]),
+            ([0, 5, 3, 7], [(6, 0), (7, 0), (7, 1)]),
+        ] {
+            assert_eq!(tiles_of(Site { x, y, pad, bank }), tiles);
+        }
+    }
 }
