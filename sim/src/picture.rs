@@ -109,3 +109,16 @@ fn encode(frames: &[Picture], frame_rate_hz: Option<f64>) -> Result<Vec<u8>, png
     writer.finish()?;
     Ok(file)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_pixel_just_outside_the_picture_is_black_and_cannot_be_set() {
+        let mut picture = Picture::from_fn((2, 2), |x, y| [1 + (x + 2 * y) as u8; 3]);
+        [(2, 0), (0, 2), (1, 1)].into_iter().for_each(|(x, y)| picture.set(x, y, [9; 3]));
+        let places = [(1, 0), (0, 1), (1, 1), (2, 0), (0, 2)];
+        assert_eq!(places.map(|(x, y)| picture.colour_at(x, y)[0]), [2, 3, 9, 0, 0]);
+    }
+}

@@ -2,6 +2,8 @@
 
 pub mod log;
 mod options;
+#[cfg(test)]
+pub(crate) mod tests;
 
 use std::sync::{Arc, Mutex};
 

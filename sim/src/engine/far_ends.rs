@@ -95,3 +95,28 @@ impl FarEnds {
         self.was_eeprom_written |= message[1] >= 0x80;
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn settings_go_before_serial_bytes_and_an_answers_tag_counts_bytes_and_flags_a_write() {
+        let mut ends = FarEnds::default();
+        ends.send(&[7; 63]);
+        ends.attach_eeprom(&[9; 63], Ddc::Missing);
+        ends.set_baud(0x0605);
+        let starts = [(); 7].map(|()| *ends.next_message().first_chunk().unwrap());
+        assert_eq!(
+            starts,
+            [[1, 1, 1], [62, 2, 9], [1, 2, 9], [4, 3, 5], [62, 0, 7], [1, 0, 7], [0; 3]]
+        );
+        for (tag, unsent, was_written) in [(3, 60, false), (0x80, 60, true), (0x7f, 0, true)] {
+            ends.take_message(&[2, tag, 4, 5, 6]);
+            assert_eq!(
+                (ends.unsent_bytes(), ends.was_eeprom_written(), ends.take_received()),
+                (unsent, was_written, vec![4, 5])
+            );
+        }
+    }
+}

@@ -88,3 +88,68 @@ pub fn run<S, E: Clocked<S>>(
     }
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::pins::Pins;
+
+    /// A design that takes 1 ms a step, and whose pins follow the request at once until `dead_ms`.
+    struct Prompt {
+        now_ms: u64,
+        dead_ms: u64,
+        is_on: bool,
+        pins: Pins,
+        requests: Vec<(u64, bool)>,
+    }
+
+    impl Clocked<()> for Prompt {
+        type Pins = Pins;
+        type Error = ();
+        const PROGRESS_INTERVAL: Duration = Duration::from_millis(500);
+
+        fn now(&self) -> (u64, Pins) {
+            (self.now_ms * 1000 * FS_PER_US, self.pins)
+        }
+
+        fn step(&mut self, _: &mut (), _: u64, is_done: impl Fn(Pins) -> bool) -> Result<bool, ()> {
+            self.now_ms += 1;
+            let is_on = self.is_on && self.now_ms < self.dead_ms;
+            (self.pins.vdd_en, self.pins.bl_en, self.pins.legs.p) = (is_on, is_on, is_on.into());
+            Ok(is_done(self.pins))
+        }
+
+        fn request_power(&mut self, is_on: bool) {
+            self.is_on = is_on;
+            self.requests.push((self.now_ms, is_on));
+        }
+
+        fn cycle_fs(&self) -> u64 {
+            2_000_000 * FS_PER_US
+        }
+    }
+
+    #[test]
+    fn a_power_cycle_stays_lit_for_110_ms_and_gives_up_on_a_stage_after_a_cycles_length() {
+        let whole = [(500, true), (501, true), (611, false), (612, true), (613, true)];
+        for (dead_ms, requests, end_ms, shares) in [
+            (9000, &whole[..], 613, &[0.0005, 0.0555, 0.056, 0.0565, 0.0565][..]),
+            (0, &whole[..1], 2500, &[0.25, 0.5, 0.75, 1.0]),
+        ] {
+            let mut engine = Prompt {
+                now_ms: 500,
+                dead_ms,
+                is_on: false,
+                pins: Pins::default(),
+                requests: Vec::new(),
+            };
+            let mut seen = Vec::new();
+            run(&mut engine, &mut (), |share| seen.push(paneldrive_spec::units::round(share)))
+                .unwrap();
+            assert_eq!(
+                (&engine.requests[..], engine.now_ms, &seen[..]),
+                (requests, end_ms, shares)
+            );
+        }
+    }
+}

@@ -247,4 +247,41 @@ mod tests {
     fn a_pulse_that_outlasts_the_recording_has_no_duty() {
         assert_eq!(pwm(&[100, 150, 200]).pwm_duty_percent, Spread::of(50.0));
     }
+
+    #[test]
+    fn only_a_pulse_longer_than_the_last_period_holds_periods_at_full_duty() {
+        for (edges_us, periods_us, duties) in [
+            (&[100, 125, 200, 425, 500, 525], [100.0, 100.0], (25.0, 100.0)),
+            (&[100, 150, 200, 300, 400, 500], [100.0, 200.0], (50.0, 50.0)),
+        ] {
+            let timeline = pwm(edges_us);
+            assert_eq!(timeline.pwm_period_fs.map(|fs| fs / 1e9), Spread::from_iter(periods_us));
+            assert_eq!(timeline.pwm_duty_percent.ends(), Some(duties));
+        }
+    }
+
+    #[test]
+    fn the_present_duty_is_the_pins_level_once_two_periods_have_had_no_pulse() {
+        let last_pulse = Some(Pulse { start_fs: 1000, previous_period_fs: Some(100) });
+        let duties = [(1199, true), (1200, true), (1200, false)].map(|(end_fs, is_high)| {
+            Timeline { last_pulse, last_period: Some((100, 25.0)), end_fs, ..Timeline::default() }
+                .present_duty_percent(is_high)
+        });
+        assert_eq!(duties, [25.0, 100.0, 0.0]);
+    }
+
+    #[test]
+    fn a_lone_pulse_is_full_duty_only_if_the_light_was_on_during_it() {
+        let duties = [19, 20].map(|lit_fs| {
+            let mut timeline = Timeline {
+                last_pulse: Some(Pulse { start_fs: 10, previous_period_fs: None }),
+                pwm: vec![Span::closed(10, 20)],
+                enable: vec![Span::closed(lit_fs, 30)],
+                ..Timeline::default()
+            };
+            timeline.end_burst();
+            timeline.pwm_duty_percent
+        });
+        assert_eq!(duties, [Spread::of(100.0), Spread::default()]);
+    }
 }

@@ -12,6 +12,8 @@ mod outside_data;
 pub mod quirk;
 mod registers;
 mod stream;
+#[cfg(test)]
+mod tests;
 
 use paneldrive_spec::Panel;
 

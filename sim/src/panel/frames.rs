@@ -259,4 +259,21 @@ mod tests {
         let frames = receive(".##.");
         assert!(frames.whole_frames == 0 && frames.last_picture.is_some());
     }
+
+    #[test]
+    fn eight_pieces_of_pictures_are_compared_and_every_whole_one() {
+        let panel = Panel::find("b133ew01").unwrap();
+        // Frames 0 to 8 have two lines of the three, and frame 9 is whole.
+        let de = ".##.##....".repeat(9) + "##.##.##.";
+        let wrong_pixels = [7, 8, 9].map(|white_frame| {
+            let mut frames = Frames::new(2, 3);
+            frames.expect(Expected::new(&panel, move |_, _, frame| {
+                [255 * u8::from(frame == white_frame); 3]
+            }));
+            de.chars().for_each(|mark| frames.push(0, Word { de: mark == '#', ..Word::default() }));
+            frames.end_of_video();
+            frames.measured.wrong_pixels
+        });
+        assert_eq!(wrong_pixels, [6, 0, 6].map(Some));
+    }
 }

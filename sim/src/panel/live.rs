@@ -370,3 +370,6 @@ impl LiveJudge {
         checks
     }
 }
+
+#[cfg(test)]
+mod tests;

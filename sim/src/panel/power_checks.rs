@@ -280,4 +280,42 @@ mod tests {
         let after_slowest_ramp = Arrow { from_fs: 10_000 * FS_PER_US, to_fs: 20_000 * FS_PER_US };
         assert_eq!(check(&timeline, "vdd_to_video").arrow, Some(after_slowest_ramp));
     }
+
+    #[test]
+    fn a_delay_passes_on_its_limits_with_either_ramp_and_fails_a_microsecond_beyond() {
+        // A B133HAN04.0 has a VDD ramp of 0.5 to 10 ms.
+        let (panel, timeline) = (Panel::find("b133han04").unwrap(), Timeline::default());
+        let passes = |us: u64| {
+            let (row, gap) =
+                (Row::new("row", "ms", Some(0.0), Some(50.0)), (7, 7 + us * FS_PER_US));
+            Judge(&timeline).delay(row, &[gap], Some(&panel.power().vdd_rise)).passed
+        };
+        assert_eq!([9999, 10_000, 50_500, 50_501].map(passes), [false, true, true, false]);
+    }
+
+    #[test]
+    fn the_least_duty_follows_the_fastest_period() {
+        // A B133HAN04.0 needs 5 % from 1 kHz on, and 1 % below that.
+        let panel = Panel::find("b133han04").unwrap();
+        let least = [1000.0, 1001.0].map(|us| {
+            let mut timeline = Timeline::default();
+            [us * 1e9, 2e12].into_iter().for_each(|fs| timeline.pwm_period_fs.add(fs));
+            of(&panel, &timeline, None, &[])
+                .iter()
+                .find(|check| check.row.name == "pwm_duty")
+                .unwrap()
+                .row
+                .min
+        });
+        assert_eq!(least, [Some(5.0), Some(1.0)]);
+    }
+
+    #[test]
+    fn the_off_time_that_is_drawn_follows_a_power_down_if_there_was_one() {
+        let mut timeline = Timeline::default();
+        for start_us in [600_000, 1_300_000] {
+            timeline.vdd.push(span(start_us, start_us + 1000, false));
+            assert_eq!(check(&timeline, "off_time").arrow.unwrap().to_fs, start_us * FS_PER_US);
+        }
+    }
 }

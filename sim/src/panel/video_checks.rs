@@ -50,3 +50,21 @@ pub fn of_picture(panel: &Panel, frames: &Frames) -> Option<Check> {
     let wrong_pixels = frames.measured.wrong_pixels.map(|count| count as f64).into_iter().collect();
     Some(Check::new(row, wrong_pixels).with_detail(frames.measured.first_wrong_pixel.clone()))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_line_rate_spans_the_shortest_fastest_line_to_the_longest_slowest() {
+        let mut frames = Frames::new(8, 4);
+        frames.measured.h_period_clocks = Spread::from_iter([20.0, 25.0]);
+        let checks = of_timing(
+            &crate::stimulus::tests::small_panel(),
+            Spread::from_iter([1e9, 1.25e9]),
+            &frames,
+        );
+        let check = checks.iter().find(|check| check.row.name == "line_rate").unwrap();
+        assert_eq!((check.lowest, check.highest, check.passed), (Some(32.0), Some(50.0), false));
+    }
+}

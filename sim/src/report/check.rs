@@ -211,4 +211,21 @@ mod tests {
         assert!(Level::Bitstream.explanation().contains("an ideal PLL"));
         assert_eq!(check.not_applicable("why").detail.as_deref(), Some("why"));
     }
+
+    #[test]
+    fn limits_are_inclusive_to_six_digits_and_the_end_nearer_to_failing_is_measured() {
+        for (values, measured, verdict) in [
+            ([1.99999, 3.0], 1.99999, Verdict::Fail),
+            ([1.999999, 2.9], 2.0, Verdict::Pass),
+            ([2.1, 3.0], 3.0, Verdict::Pass),
+            ([2.0, 3.00001], 3.00001, Verdict::Fail),
+        ] {
+            let check =
+                Check::new(Row::new("row", "ms", Some(2.0), Some(3.0)), Spread::from_iter(values));
+            assert_eq!((check.measured, check.verdict), (Some(measured), verdict));
+        }
+        let counts = [(0, false), (0, true), (1, false)]
+            .map(|(count, is_exercised)| Check::of_faults("row", "", count, is_exercised).verdict);
+        assert_eq!(counts, [Verdict::NotSeen, Verdict::Pass, Verdict::Fail]);
+    }
 }

@@ -161,3 +161,24 @@ fn draw_arrow(check: &Check, [from_px, to_px]: [f64; 2], y_px: f64) -> Markup {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn time_is_drawn_by_cube_roots_and_a_supply_by_its_ramps() {
+        // The intervals are 1, 8 and 27 long, and share 870 px as 1 : 2 : 3.
+        let axis = TimeAxis::new(vec![41, 5, 14, 6, 14]);
+        assert_eq!([5, 6, 14, 41].map(|fs| axis.x_px(fs)), [110.0, 255.0, 545.0, 980.0]);
+        assert_eq!(TimeAxis::new(vec![5]).x_px(5), 110.0);
+        let spans = [Span::closed(5, 14)];
+        let trace = Trace { label: "VDD", spans: &spans, class: "level", rise_fs: 1, fall_fs: 27 };
+        let drawn = draw_trace(&trace, &axis, 41, 10.0).into_string();
+        assert!(
+            drawn.contains("y=\"28")
+                && drawn.contains("points=\"110,34 110,34 255,10 545,10 980,34 980,34\""),
+            "{drawn}"
+        );
+    }
+}

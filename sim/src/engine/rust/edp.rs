@@ -242,3 +242,34 @@ impl Clocked<VirtualEdpPanel> for EdpEngine {
             + 0.75 * self.run_words as f64 / (2 * self.frame_words) as f64
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_word_that_falls_on_a_control_clock_comes_after_it_and_is_no_pause() {
+        let panel = paneldrive_spec::Panel::find("b133han04").unwrap();
+        let plan = Plan::new(&panel, None, &Default::default()).unwrap();
+        // Four words fit in the microsecond. With fewer left to run, the link pauses.
+        for (words_left, run_words, skipped_us, next_quarter) in
+            [(9, 4, 0, 24), (4, 4, 0, 24), (3, 3, 1, 27)]
+        {
+            let mut engine = EdpEngine {
+                now_fs: 5 * FS_PER_US,
+                next_word_fs: 5 * FS_PER_US,
+                word_fs: FS_PER_US / 4,
+                pins: EdpPins { are_lanes_on: true, ..EdpPins::default() },
+                ..EdpEngine::new(&plan, &paneldrive_hdl::Pattern::Bars).unwrap()
+            };
+            engine.driver.step_time_base();
+            assert!(engine.is_link_due());
+            engine.words_left = words_left;
+            engine.next_control_clock(&mut VirtualEdpPanel::new(&panel, &[]));
+            assert_eq!(
+                (engine.run_words, engine.skipped_fs, engine.next_word_fs),
+                (run_words, skipped_us * FS_PER_US, next_quarter * FS_PER_US / 4)
+            );
+        }
+    }
+}

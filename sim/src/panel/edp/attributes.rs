@@ -66,3 +66,44 @@ impl Attributes {
         f64::from(self.mvid) / f64::from(self.nvid)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Reads 40 x 2 pixels that start at (4, 2) in 50 x 5, with each (index, byte) of `changes` put in.
+    fn read_with(changes: &[(usize, u8)]) -> Result<Attributes, &'static str> {
+        let mut bytes =
+            hex::decode("001000003200050002001000000400020001001000002800020000001000008000210000")
+                .unwrap();
+        changes.iter().for_each(|&(index, byte)| bytes[index] = byte);
+        Attributes::read(&[bytes])
+    }
+
+    #[test]
+    fn attributes_are_accepted_on_each_limit_and_refused_just_beyond() {
+        for (good, bad, words) in [
+            (&[(13, 10)][..], &[(13, 11)][..], "do not fit"),
+            (&[(15, 3)], &[(15, 4)], "do not fit"),
+            (&[(7, 0x80), (8, 4)], &[(8, 5)], "do not fit"),
+            (&[(17, 2)], &[(17, 3)], "do not fit"),
+            (&[(31, 1)], &[(31, 0), (32, 255)], "impossible"),
+            (&[], &[(1, 0), (10, 0), (19, 0), (28, 0)], "impossible"),
+            (&[(33, 0x20)], &[(33, 0x20), (32, 1)], "not 32768"),
+            (&[(33, 0x01)], &[(33, 0x41)], "progressive RGB"),
+            (&[], &[(34, 1)], "progressive RGB"),
+        ] {
+            assert!(read_with(good).is_ok(), "{good:?}");
+            assert!(read_with(bad).is_err_and(|cause| cause.contains(words)), "{bad:?}");
+        }
+    }
+
+    #[test]
+    fn only_an_asynchronous_mvid_may_change_and_only_by_two() {
+        for (misc, most) in [(0x21, 0), (0x20, 2)] {
+            let old = read_with(&[(33, misc)]).unwrap();
+            let mvids = (4090..4100).filter(|&mvid| Attributes { mvid, ..old }.continue_from(&old));
+            assert!(mvids.eq(4096 - most..=4096 + most));
+        }
+    }
+}

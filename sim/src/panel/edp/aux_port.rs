@@ -165,4 +165,32 @@ mod tests {
         port.reply(0, &[0]);
         assert!(receive(&mut port, &good).is_some() && port.faults.count == 4);
     }
+
+    #[test]
+    fn a_reply_is_timed_as_its_quirk_says_and_a_request_may_start_as_it_ends() {
+        for (quirks, half_ns, delay_us) in
+            [(&[][..], 500, 110), (&[Quirk::FastAux], 400, 100), (&[Quirk::SlowAux], 600, 300)]
+        {
+            let at_fs = |halves: u64, ns: u64| {
+                7 + delay_us * FS_PER_US + (halves * half_ns + ns) * 1_000_000
+            };
+            let replying = || {
+                let mut port = AuxPort::new(quirks);
+                port.reply(7, &[0]);
+                port.spoil_reply();
+                port
+            };
+            // The reply has 52 half-bits of preamble, 16 of data and 16 of marks.
+            let edges_fs = [at_fs(0, 0), at_fs(1, 0), at_fs(68, 200), at_fs(68, 300), at_fs(84, 0)];
+            let (low, high) = (Some(false), Some(true));
+            assert_eq!(edges_fs.map(|fs| replying().level(fs - 1)), [None, low, low, high, low]);
+            assert_eq!(edges_fs.map(|fs| replying().level(fs)), [low, high, high, low, None]);
+            let faults = [at_fs(84, 0) - 1, at_fs(84, 0)].map(|fs| {
+                let mut port = replying();
+                port.observe(fs, low);
+                port.faults.count
+            });
+            assert_eq!(faults, [1, 0]);
+        }
+    }
 }

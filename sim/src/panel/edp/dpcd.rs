@@ -115,3 +115,46 @@ impl Dpcd {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn written(quirks: &[Quirk], address: usize, bytes: &[u8]) -> Dpcd {
+        let mut dpcd = Dpcd::at_power_on(&Panel::find("b133han04").unwrap(), quirks);
+        dpcd.0[address..][..bytes.len()].copy_from_slice(bytes);
+        dpcd
+    }
+
+    #[test]
+    fn only_a_rate_that_is_offered_can_be_chosen() {
+        let by_code = [0, 6, 10, 11].map(|code| written(&[], LINK_BW_SET, &[code]).rate_mbps());
+        assert_eq!(by_code, [None, Some(1620), Some(2700), None]);
+        let by_table = [0, 3, 0x15, 6]
+            .map(|entry| written(&[Quirk::RateTable], LINK_RATE_SET, &[entry]).rate_mbps());
+        assert_eq!(by_table, [Some(1620), Some(2700), Some(4320), None]);
+        let links = [[10, 0x82], [10, 2], [10, 0x81], [10, 0x83], [6, 0x82]];
+        assert_eq!(
+            links.map(|link| written(&[], LINK_BW_SET, &link).is_link_at_its_most()),
+            [true, true, false, false, false]
+        );
+    }
+
+    #[test]
+    fn brightness_is_a_share_of_its_bits_and_zero_in_a_mode_that_is_not_offered() {
+        use Quirk::*;
+        // The settings are the mode, the level's two bytes and the bit count.
+        for (quirk, settings, percent) in [
+            (AuxBacklight, [2, 3, 0xff, 0], Some(100.0)),
+            (AuxBacklight, [6, 3, 0x33, 12], Some(20.0)),
+            (AuxBacklight, [0, 3, 0xff, 0], Some(0.0)),
+            (AuxDimming, [2, 51, 0xff, 8], Some(20.0)),
+            (AuxEnable, [0, 51, 0, 8], None),
+            (AuxEnable, [1, 51, 0, 8], Some(0.0)),
+            (AuxEnable, [2, 51, 0, 8], Some(0.0)),
+        ] {
+            let dpcd = written(&[quirk], EDP_BACKLIGHT_MODE_SET_REGISTER, &settings);
+            assert_eq!(dpcd.brightness_percent(), percent, "{quirk} {settings:?}");
+        }
+    }
+}

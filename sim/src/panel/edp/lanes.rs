@@ -109,4 +109,21 @@ mod tests {
         };
         assert_eq!([0x283 << 10 | 0x17c, 0x17c << 10 | 0x17c, 0x2aa << 10].map(faults), [0, 1, 1]);
     }
+
+    #[test]
+    fn a_lane_locks_to_2000_symbols_of_a_pattern_and_forgets_them_with_the_signal() {
+        for (pattern, wanted) in
+            [([FIRST_PATTERN; 10], [true, false]), (SECOND_PATTERN, [false, true])]
+        {
+            let locks = |lanes: &Lanes| [lanes.has_first_pattern(3), lanes.has_second_pattern(3)];
+            let mut lanes = Lanes::default();
+            for pair in pattern.chunks(2).cycle().take(1000) {
+                assert_eq!(locks(&lanes), [false; 2]);
+                lanes.train(0, [pair[1] << 10 | pair[0]; 4]);
+            }
+            assert_eq!(locks(&lanes), wanted);
+            lanes.lose_signal();
+            assert_eq!(locks(&lanes), [false; 2]);
+        }
+    }
 }

@@ -350,4 +350,124 @@ mod tests {
             );
         }
     }
+
+    fn registers(quirks: &[Quirk]) -> Registers {
+        Registers::new(&Panel::find("b133han04").unwrap(), quirks)
+    }
+
+    /// Sends `requests` at `time_us`, and returns the replies. Both are in hex, with spaces between.
+    fn ask(
+        registers: &mut Registers,
+        time_us: u64,
+        requests: &str,
+        lanes: &Lanes,
+        swing: u8,
+    ) -> String {
+        let reply = |request| {
+            let pins = EdpPins { swing, ..EdpPins::default() };
+            hex::encode(registers.answer(
+                time_us * FS_PER_US,
+                &hex::decode(request).unwrap(),
+                lanes,
+                pins,
+            ))
+        };
+        Vec::from_iter(requests.split(' ').map(reply)).join(" ")
+    }
+
+    #[test]
+    fn each_request_gets_the_reply_that_its_quirk_promises() {
+        use Quirk::*;
+        let (eight_reads, eight_seeks) = (["90000000"; 8].join(" "), ["4000500008"; 8].join(" "));
+        for (quirks, requests, replies) in [
+            (
+                &[][..],
+                "90000002 90000d01 900005 70005000 a0000000 90",
+                "00120a82 000100 10 10 10 10",
+            ),
+            (
+                &[],
+                "50005001 4000500008 50005001 10005000 200050 50005100",
+                "000006 00 0006af 002d 00 40",
+            ),
+            (&[], "400050007f 8001000009 50005002", "00 00 00c100ff"),
+            (&[NoEdid], "50005000", "40"),
+            (&[OtherEdid], "400050003b 50005000 400050007f 50005000", "00 0039 00 00c0"),
+            (&[ShortReplies], "90000005 400050 4000500008 4000500008", "00120a82 00 0000 00"),
+            (&[Nack], "90000000 90000000 90000000 90000000 400050", "1000 0012 1000 0012 00"),
+            (&[Defer], &eight_reads, "20 20 20 20 20 20 20 0012"),
+            (&[Defer], &eight_seeks, "80 80 80 80 80 80 80 00"),
+            (&[PlainFraming, StandardSeed, SlowTraining], "90000101 90000d01", "000a02 000001"),
+            (&[OneSlowLane], "90000101", "000681"),
+            (&[OwnLinkOnly], "90000101", "000a84"),
+            (&[RateTable], "90000100 90001003", "0000 00a41f302a"),
+        ] {
+            assert_eq!(
+                ask(&mut registers(quirks), 0, requests, &Lanes::default(), 0),
+                replies,
+                "{quirks:?}"
+            );
+        }
+    }
+
+    #[test]
+    fn the_status_may_be_read_only_after_the_interval_that_the_panel_asks_for() {
+        for (quirks, pattern, read, least_us) in [
+            (&[][..], 21, "90020200", 300),
+            (&[], 22, "90020002", 600),
+            (&[Quirk::SlowTraining], 21, "90020007", 4200),
+        ] {
+            let faults = |read, wait_us: u64| {
+                let (mut registers, lanes) = (registers(quirks), Lanes::default());
+                ask(
+                    &mut registers,
+                    900,
+                    &format!("800100010a82 8001080001 80010a0001 80010200{pattern}"),
+                    &lanes,
+                    0,
+                );
+                ask(&mut registers, 900 + wait_us, read, &lanes, 0);
+                registers.faults.count
+            };
+            assert_eq!(
+                [
+                    faults(read, least_us - 1),
+                    faults(read, least_us),
+                    faults("90020001 90020300", 0)
+                ],
+                [1, 0, 0]
+            );
+        }
+    }
+
+    #[test]
+    fn the_clock_locks_within_half_a_percent_and_when_the_quirk_allows() {
+        use Quirk::*;
+        // The status is that of lanes 0 and 1, three more bytes, and the drive that the two lanes ask for.
+        for (quirks, percent, trainings, wait_us, swing, status) in [
+            (&[][..], 0.49, 1, 0, 0, "1100000000"),
+            (&[], -0.49, 1, 0, 0, "1100000000"),
+            (&[], 0.51, 1, 0, 0, "0000000000"),
+            (&[], -0.51, 1, 0, 0, "0000000000"),
+            (&[SlowLock], 0.0, 1, 2999, 0, "0000000000"),
+            (&[SlowLock], 0.0, 1, 3000, 0, "1100000000"),
+            (&[LateLock], 0.0, 3, 0, 0, "0000000000"),
+            (&[LateLock], 0.0, 4, 0, 0, "1100000000"),
+            (&[OwnLinkOnly], 0.0, 1, 0, 0, "0000000000"),
+            (&[MoreDrive], 0.0, 1, 0, 0, "0000000010"),
+            (&[MoreDrive], 0.0, 1, 0, 1, "0000000020"),
+            (&[MoreDrive], 0.0, 1, 0, 2, "1100000020"),
+        ] {
+            let (mut registers, mut lanes) = (registers(quirks), Lanes::default());
+            let word_fs = (2e15 / 270e6 * (1.0 + percent / 100.0)) as u64;
+            (0..1000).for_each(|word| lanes.train(word * word_fs, [0xa_aaaa; 4]));
+            let requests = format!("800100010a82{}", " 8001020000 8001020021".repeat(trainings));
+            ask(&mut registers, 900, &requests, &lanes, swing);
+            assert_eq!(
+                ask(&mut registers, 900 + wait_us, "90020204", &lanes, swing)[2..],
+                *status,
+                "{quirks:?} {percent}"
+            );
+        }
+    }
 }

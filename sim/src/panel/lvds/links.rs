@@ -99,3 +99,17 @@ impl Links {
         Legs { p: legs.p ^ changing, n: legs.n ^ changing }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_faults_of_both_links_are_counted() {
+        let mut links =
+            Links::new(crate::stimulus::tests::small_panel().link().lvds().unwrap(), &[]);
+        (links.first.bad_clock_periods, links.second.bad_clock_periods) = (5, 3);
+        (links.first.unpaired_slots, links.second.unpaired_slots) = (7, 2);
+        assert_eq!((links.bad_clock_periods(), links.unpaired_slots()), (8, 9));
+    }
+}

@@ -231,4 +231,14 @@ mod tests {
         let receiver = receive(&[7000; 4], &extra);
         assert_eq!((receiver.bad_clock_periods, receiver.period_fs), (0, Spread::of(7000.0)));
     }
+
+    #[test]
+    fn the_clock_is_dead_after_16_words_of_changes_with_no_rising_edge() {
+        let mut receiver = Receiver::default();
+        let first_bad = (1..300).find(|change| {
+            receiver.observe(*change, CLOCK_LOW);
+            receiver.bad_clock_periods == 1
+        });
+        assert_eq!(first_bad, Some(16 * 7 + 1));
+    }
 }

@@ -296,4 +296,53 @@ mod tests {
             [[63, 0, 0], [0, 63, 0], [0, 0, 63], [1, 2, 3]]
         );
     }
+
+    /// Three pixels of 18 bits in a line of 50 clocks, at 8 symbols a clock.
+    const ASYNCHRONOUS: Attributes = Attributes {
+        mvid: 0x1000,
+        nvid: 0x8000,
+        totals: [50, 5],
+        starts: [4, 2],
+        sync_widths: [2, 1],
+        sizes: [3, 2],
+        colour_bits: 6,
+        is_asynchronous: true,
+    };
+
+    #[test]
+    fn every_bit_after_a_lines_last_pixel_must_be_zero() {
+        for (lanes, faults) in [
+            (&["fffffffffffffc"][..], 0),
+            (&["fffffffffffffe"], 1),
+            (&["fffffffff0", "ffffc00000"], 0),
+            (&["fffffffff8", "ffffc00000"], 1),
+            (&["fffffffff0", "ffffe00000"], 1),
+        ] {
+            let mut video =
+                Video { attributes: Some(ASYNCHRONOUS), symbols: 9, ..Video::new((3, 2)) };
+            video.lines.picture_start = Some(0);
+            for (bytes, text) in video.lines.bytes.iter_mut().zip(lanes) {
+                *bytes = hex::decode(text).unwrap();
+            }
+            video.end_line(0, lanes.len());
+            assert_eq!(
+                (video.measured.framing.count, video.measured.attributes.count),
+                (faults, 0),
+                "{lanes:?}"
+            );
+        }
+    }
+
+    #[test]
+    fn an_asynchronous_clocks_error_adds_up_but_for_one_step_of_mvid_a_line() {
+        for (symbols, error) in [(404, 4.0 - 404.0 / 4096.0), (396, 396.0 / 4096.0 - 4.0)] {
+            let mut video = Video::new((3, 2));
+            (0..2).for_each(|_| video.replay_line((symbols, 100, 600), &[], ASYNCHRONOUS));
+            assert_eq!(video.measured.clock_error_symbols, Spread::from_iter([error, 2.0 * error]));
+            assert_eq!(
+                (video.measured.pixel_fs, video.measured.attributes.count),
+                (Spread::of(10.0), 0)
+            );
+        }
+    }
 }

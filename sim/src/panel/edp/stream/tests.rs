@@ -74,7 +74,11 @@ fn each_fault_of_framing_or_attributes_is_named() {
     fn set_all_copies(line: &mut [u16], place: usize, value: u16) {
         (0..4).for_each(|copy| line[1 + 3 * copy + place] = value);
     }
-    let faults: [(Spoil, &str); 13] = [
+    let faults: [(Spoil, &str); 17] = [
+        (|lines| lines[FIRST_VIDEO_LINE][ATTRIBUTES + 3] = SS, "0x15c came where"),
+        (|lines| set_all_copies(&mut lines[7], 0, 3), "VB-ID 0x03 does not match"),
+        (|lines| set_all_copies(&mut lines[FIRST_PICTURE_LINE + 1], 0, 9), "ends a line of pixels"),
+        (|lines| lines[FIRST_VIDEO_LINE + 6] = lines[FIRST_VIDEO_LINE].clone(), "and 2 sets"),
         (|lines| lines[6][4] = 0, "four copies differ"),
         (|lines| lines[6][200] = FE, "no meaning"),
         (|lines| set_all_copies(&mut lines[2], 0, 8), "an idle header has VB-ID 0x08"),
@@ -119,4 +123,34 @@ fn a_burst_overflows_the_buffer_and_a_pause_empties_it() {
     };
     assert_eq!(with_pixels(&[&[0; 160], &[BE], &[0x55; 120]]).1, 107.0);
     assert_eq!(with_pixels(&[&[BE, FS], &[0; 158], &[FE], &[0x55; 120]]).0, -28.0);
+}
+
+#[test]
+fn every_512th_header_must_reset_the_scrambler() {
+    for (last, faults, period) in [(SR, 0, Spread::of(512.0)), (BS, 1, Spread::default())] {
+        let stream = received(|lines| {
+            *lines = vec![lines[1][..20].to_vec(); 513];
+            (lines[0][0], lines[512][0]) = (SR, last);
+        });
+        let measured = stream.video.measured;
+        assert_eq!((measured.framing.count, measured.headers_per_reset), (faults, period));
+    }
+}
+
+#[test]
+fn enhanced_framing_takes_exactly_its_four_symbols_on_every_lane() {
+    let faults = |first: [u16; 4], second: [u16; 4]| {
+        let mut stream = Stream::new((40, 2));
+        let link = LinkSettings { lanes: 2, is_enhanced: true, has_alternate_seed: false };
+        first.into_iter().zip(second).for_each(|(a, b)| stream.push(0, [a, b, 0, 0], link));
+        stream.video.measured.framing.count
+    };
+    let good = [SR, BF, BF, SR];
+    assert_eq!(
+        [good, [SR, BF, BF, BS], [SR, BF, 0x7c, SR]].map(|second| faults(good, second)),
+        [0, 1, 1]
+    );
+    for bad in [[SR, BF, BF, BS], [SR, BF, BF, BF], [SR, BF, SR, 0], [SR, BF, BF, 0]] {
+        assert_eq!(faults(bad, bad), 1, "{bad:x?}");
+    }
 }
