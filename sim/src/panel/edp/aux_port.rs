@@ -83,10 +83,14 @@ impl AuxPort {
         if level.is_some() {
             return None;
         }
-        let mut halves = String::new();
-        for run in std::mem::take(&mut self.edges).windows(2) {
-            let length_us = (run[1].0 - run[0].0) as f64 / FS_PER_US as f64;
-            let count = (2.0 * length_us).round().clamp(1.0, 100.0);
+        let (edges, mut halves) = (std::mem::take(&mut self.edges), String::new());
+        let us = |fs: u64| fs as f64 / FS_PER_US as f64;
+        // Take the rate from the preamble's first 16 half-bits: four slow half-bits last longer than five fast ones.
+        let usual_us =
+            edges.get(16).map_or(0.5, |(fs, _)| (us(fs - edges[0].0) / 16.0).clamp(0.4, 0.6));
+        for run in edges.windows(2) {
+            let length_us = us(run[1].0 - run[0].0);
+            let count = (length_us / usual_us).round().clamp(1.0, 100.0);
             self.half_bit_us.add(length_us / count);
             halves += &if run[0].1 { "H" } else { "L" }.repeat(count as usize);
         }
@@ -130,12 +134,16 @@ mod tests {
     use super::*;
 
     fn receive(port: &mut AuxPort, halves: &str) -> Option<Vec<u8>> {
+        receive_at(port, halves, 500)
+    }
+
+    fn receive_at(port: &mut AuxPort, halves: &str, half_bit_ns: u64) -> Option<Vec<u8>> {
         let mut levels: Vec<(u64, Option<bool>)> =
             (0..).zip(halves.chars().map(|half| Some(half == 'H')).chain([None])).collect();
         levels.dedup_by_key(|(_, level)| *level);
         levels
             .into_iter()
-            .filter_map(|(half, level)| port.observe(half * FS_PER_US / 2, level))
+            .filter_map(|(half, level)| port.observe(half * half_bit_ns * FS_PER_US / 1000, level))
             .last()
     }
 
@@ -191,6 +199,23 @@ mod tests {
                 port.faults.count
             });
             assert_eq!(faults, [1, 0]);
+        }
+    }
+
+    #[test]
+    fn a_request_is_read_and_timed_rightly_at_and_just_beyond_either_limit() {
+        let halves = format!("{}{MARK}LHHLLHLHHLHLLHHL{MARK}", "LH".repeat(26));
+        for half_bit_ns in [399, 400, 440, 560, 600, 601] {
+            let mut port = AuxPort::new(&[]);
+            assert_eq!(
+                receive_at(&mut port, &halves, half_bit_ns),
+                Some(vec![0x4d]),
+                "{half_bit_ns}"
+            );
+            assert_eq!(
+                port.half_bit_us.map(|us| (us * 1e3).round()),
+                Spread::of(half_bit_ns as f64)
+            );
         }
     }
 }
