@@ -93,18 +93,15 @@ impl Registers {
         lanes: &Lanes,
         pins: EdpPins,
     ) -> Vec<u8> {
-        let (command, address, length, data) = match *request {
-            [first, high, low] => {
-                (first >> 4, usize::from(u16::from_be_bytes([high, low])), 0, &[][..])
+        let (header, length, data) = match *request {
+            [first, high, low] => ([0, first, high, low], 0, &[][..]),
+            [first, high, low, length, ref data @ ..] => {
+                ([0, first, high, low], usize::from(length) + 1, data)
             }
-            [first, high, low, length, ref data @ ..] => (
-                first >> 4,
-                usize::from(u16::from_be_bytes([high, low])),
-                usize::from(length) + 1,
-                data,
-            ),
-            _ => (0xf, 0, 0, request),
+            _ => ([0xff; 4], 0, request),
         };
+        // A request starts with 4 bits of command and 20 of address.
+        let (command, address) = (header[1] >> 4, u32::from_be_bytes(header) as usize & 0xf_ffff);
         let (is_native, is_read) = (command & 8 != 0, command & 1 != 0);
         let is_known =
             matches!(command, 0 | 1 | 2 | 4 | 5 | 6) || (matches!(command, 8 | 9) && length > 0);
@@ -206,7 +203,7 @@ impl Registers {
         for (is_wrong, words) in [
             (
                 self.dpcd.rate_mbps().is_none()
-                    || lanes > usize::from(offered[MAX_LANE_COUNT] & 0x1f),
+                    || self.dpcd.0[LANE_COUNT_SET] & 0x1f > offered[MAX_LANE_COUNT] & 0x1f,
                 "it set more lanes or a higher rate than were offered",
             ),
             (
@@ -342,6 +339,7 @@ mod tests {
             ("90020007", "90020010", "malformed"),
             ("90020007", "900f0100", "malformed"),
             ("90020007", "900200", "malformed"),
+            ("90020007", "91020007", "malformed"),
             ("80010a0001", "80010a0101", "malformed"),
         ] {
             assert!(
@@ -468,6 +466,19 @@ mod tests {
                 *status,
                 "{quirks:?} {percent}"
             );
+        }
+    }
+
+    #[test]
+    fn one_lane_more_than_is_offered_is_a_fault() {
+        for (quirks, offered) in [(&[][..], 2), (&[Quirk::OwnLinkOnly], 4)] {
+            let faults = [offered, offered + 1].map(|lanes| {
+                let mut registers = registers(quirks);
+                let requests = format!("800100010a8{lanes} 8001080001 80010a0001 8001020021");
+                ask(&mut registers, 0, &requests, &Lanes::default(), 0);
+                registers.faults.count
+            });
+            assert_eq!(faults, [0, 1], "{offered}");
         }
     }
 }
