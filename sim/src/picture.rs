@@ -63,7 +63,7 @@ impl Picture {
     /// Returns the colour at `(x, y)`, or black outside the picture.
     pub fn colour_at(&self, x: u32, y: u32) -> [u8; 3] {
         self.pixels
-            .get((y * self.width_px + x) as usize)
+            .get(y as usize * self.width_px as usize + x as usize)
             .filter(|_| x < self.width_px)
             .copied()
             .unwrap_or_default()
@@ -118,7 +118,7 @@ mod tests {
     fn a_pixel_just_outside_the_picture_is_black_and_cannot_be_set() {
         let mut picture = Picture::from_fn((2, 2), |x, y| [1 + (x + 2 * y) as u8; 3]);
         [(2, 0), (0, 2), (1, 1)].into_iter().for_each(|(x, y)| picture.set(x, y, [9; 3]));
-        let places = [(1, 0), (0, 1), (1, 1), (2, 0), (0, 2)];
-        assert_eq!(places.map(|(x, y)| picture.colour_at(x, y)[0]), [2, 3, 9, 0, 0]);
+        let places = [(1, 0), (0, 1), (1, 1), (2, 0), (0, 2), (0, 1 << 31), (u32::MAX, 1)];
+        assert_eq!(places.map(|(x, y)| picture.colour_at(x, y)[0]), [2, 3, 9, 0, 0, 0, 0]);
     }
 }
