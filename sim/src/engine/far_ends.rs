@@ -111,7 +111,9 @@ mod tests {
             starts,
             [[1, 1, 1], [62, 2, 9], [1, 2, 9], [4, 3, 5], [62, 0, 7], [1, 0, 7], [0; 3]]
         );
-        for (tag, unsent, was_written) in [(3, 60, false), (0x80, 60, true), (0x7f, 0, true)] {
+        for (tag, unsent, was_written) in
+            [(3, 60, false), (0x80, 60, true), (0x81, 59, true), (0x7f, 0, true)]
+        {
             ends.take_message(&[2, tag, 4, 5, 6]);
             assert_eq!(
                 (ends.unsent_bytes(), ends.was_eeprom_written(), ends.take_received()),
