@@ -57,6 +57,24 @@ fn assert_limits(panel: &Panel, rows: &[(&str, &str)]) {
 }
 
 #[test]
+fn a_row_with_no_axis_stays_with_its_own_though_the_other_axis_is_nearer() {
+    let table = "
+  Item                      Symbol   Min.     Typ.     Max.     Unit
+  Clock frequency           Fc       68       71.1     78       MHz
+  Horizontal active         Thd               1366
+  Horizontal total          Th                1500
+  Front porch               Tf                48
+  Sync width                Ts                32
+  Vertical active           Tvd               768
+  Vertical total            Tv                790
+  Front porch               Tf                3
+  Sync width                Ts                5
+";
+    let sheet = with_section("5. Input timing", "\u{c}6. Power sequence", table);
+    assert_eq!(figures(&read(sheet)), MODE);
+}
+
+#[test]
 fn a_whole_sheet_gives_its_link_limits_supplies_and_pins_whatever_parts_its_cells() {
     let with_tabs = |line: &str| {
         let starts = [28, 37, 46, 55, 64, 71].into_iter().filter(|at| *at < line.len());

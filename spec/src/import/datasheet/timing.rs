@@ -144,9 +144,10 @@ fn tables<'a>(rows: &'a [Row<'a>]) -> Vec<Result<Table<'a>, String>> {
                         Meaning::Count(_, axis) => Some(axis?(part)),
                         Meaning::Rate(_) => None,
                     });
-                    let Some(key) = keys.into_iter().find(|key| !table.contains_key(key)) else {
-                        continue;
-                    };
+                    // Between two axes, the order of the rows tells more than the distance does.
+                    let by_order = key_by_order(rows, index, part);
+                    let free = keys.filter(|key| !table.contains_key(key));
+                    let Some(key) = free.min_by_key(|key| Some(*key) != by_order) else { continue };
                     key
                 }
             };
@@ -231,6 +232,17 @@ fn typical(table: &Table<'_>, key: Key) -> Option<f64> {
 fn double(table: &mut Table<'_>, is_doubled: fn(&Key) -> bool) {
     let rows = table.iter_mut().filter(|(key, _)| is_doubled(key));
     rows.flat_map(|(_, (limits, _))| limits).flatten().for_each(|value| *value *= 2.0);
+}
+
+/// If exactly two rows give `part` and the first is `rows[index]`, it belongs to the axis that the table names first.
+fn key_by_order(rows: &[(&Row<'_>, Meaning)], index: usize, part: Part) -> Option<Key> {
+    let gives_part = |at: &usize| matches!(rows[*at].1, Meaning::Count(other, _) if other == part);
+    let first_axis = rows.iter().find_map(|(_, meaning)| match meaning {
+        Meaning::Count(_, axis) => *axis,
+        Meaning::Rate(_) => None,
+    })?;
+    let twins = Vec::from_iter((0..rows.len()).filter(gives_part));
+    matches!(twins[..], [first, _] if first == index).then(|| first_axis(part))
 }
 
 /// Fills in the typical total of each axis that has limits but no typical total. The EDID's total is used, clamped to
