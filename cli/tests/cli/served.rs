@@ -238,16 +238,7 @@ fn a_terminal_at_another_rate_still_takes_commands() {
 #[ignore = "needs Verilator"]
 fn long_an_edp_design_gives_its_links_state_its_last_fault_and_the_edid() {
     let sandbox = Sandbox::new();
-    let mut edid = Panel::find("b133han04").unwrap().edid().unwrap().to_vec();
-    (edid[56], edid[58], edid[59], edid[61], edid[72], edid[73]) = (201, 0, 48, 0, 0, 0);
-    edid[127] = edid[..127].iter().fold(0, |sum: u8, byte| sum.wrapping_sub(*byte));
-    let edid = hex::encode(edid);
-    fs::write(
-        sandbox.path("edp.toml"),
-        include_str!("small-edp.toml")
-            .replace("format = 1", &format!("format = 1\nedid = '{edid}'")),
-    )
-    .unwrap();
+    let edid = write_edp_panel(&sandbox);
     let mut served = Served::new(&sandbox, "edp.toml");
     served.wait_until(|served| served.state()["bl_en"] == true);
     assert_eq!(
@@ -264,18 +255,21 @@ fn long_an_edp_design_gives_its_links_state_its_last_fault_and_the_edid() {
     sandbox.assert_fails("ctl --port board edid", 3, &["has not read an EDID"]);
 }
 
-/// The small eDP panel with an EDID of its size, as `edp.toml`.
-fn write_edp_panel(sandbox: &Sandbox) {
+/// Writes the small eDP panel with an EDID of its size as `edp.toml`, and returns the EDID in hex.
+fn write_edp_panel(sandbox: &Sandbox) -> String {
     let mut edid = Panel::find("b133han04").unwrap().edid().unwrap().to_vec();
-    edid[56..62].copy_from_slice(&[201, 63, 0, 48, 20, 0]);
+    // 512 blank lines keep the frame rate under 1000 Hz, above which `detect` refuses an EDID.
+    edid[56..62].copy_from_slice(&[201, 63, 0, 48, 0, 2]);
     edid[72..74].fill(0);
     edid[127] = edid[..127].iter().fold(0, |sum: u8, byte| sum.wrapping_sub(*byte));
-    let with_edid = format!("format = 1\nedid = '{}'", hex::encode(edid));
+    let edid = hex::encode(edid);
+    let with_edid = format!("format = 1\nedid = '{edid}'");
     fs::write(
         sandbox.path("edp.toml"),
         include_str!("small-edp.toml").replace("format = 1", &with_edid),
     )
     .unwrap();
+    edid
 }
 
 #[test]
