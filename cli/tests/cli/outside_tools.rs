@@ -215,7 +215,7 @@ fn a_tool_is_found_beside_the_program_even_through_a_link() {
     let finds_it = || {
         let mut doctor = std::process::Command::new(&link);
         doctor.arg("doctor").env_clear().env("HOME", sandbox.path(""));
-        String::from_utf8(doctor.output().unwrap().stdout).unwrap().contains("Yosys 0.99")
+        String::from_utf8(doctor.output().unwrap().stdout).unwrap().contains(" 0.99 ")
     };
     sandbox.add_tool("yowasp-yosys", "echo 'Yosys 0.99'");
     assert!(!finds_it());
