@@ -258,8 +258,7 @@ fn long_an_edp_design_gives_its_links_state_its_last_fault_and_the_edid() {
 /// Writes the small eDP panel with an EDID of its size as `edp.toml`, and returns the EDID in hex.
 fn write_edp_panel(sandbox: &Sandbox) -> String {
     let mut edid = Panel::find("b133han04").unwrap().edid().unwrap().to_vec();
-    // 512 blank lines keep the frame rate under 1000 Hz, above which `detect` refuses an EDID.
-    edid[56..62].copy_from_slice(&[201, 63, 0, 48, 0, 2]);
+    edid[56..62].copy_from_slice(&[201, 63, 0, 48, 20, 0]);
     edid[72..74].fill(0);
     edid[127] = edid[..127].iter().fold(0, |sum: u8, byte| sum.wrapping_sub(*byte));
     let edid = hex::encode(edid);

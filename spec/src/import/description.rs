@@ -13,9 +13,9 @@ const LONGEST_NAME_CHARS: usize = 80;
 /// or eDP panel, and do not apply to a panel TOML.
 const SHORTEST_SIDE_PX: u32 = 16;
 pub const PLAUSIBLE_RATES_HZ: std::ops::RangeInclusive<f64> = 8.0..=1000.0;
-/// A mode up to this wide is assumed to be a tiny test mode for quick simulations. Its frame rate may exceed
-/// `PLAUSIBLE_RATES_HZ`.
-const WIDEST_TRIAL_PX: u32 = 128;
+/// A mode with a side up to this long is assumed to be a tiny test mode for quick simulations. Its frame rate may
+/// exceed `PLAUSIBLE_RATES_HZ`.
+const TRIAL_SIDE_PX: u32 = 128;
 
 /// The facts that a file states about one panel. A field that the file omits is `None`.
 #[derive(Clone, PartialEq)]
@@ -195,7 +195,7 @@ pub fn check_is_panel(mode: &Mode) -> Result<(), String> {
         )
     } else if rate_hz < *PLAUSIBLE_RATES_HZ.start() {
         format!("it gives only {rate_hz:.1} frames a second, so its clock may be in the wrong unit")
-    } else if rate_hz > *PLAUSIBLE_RATES_HZ.end() && width_px > WIDEST_TRIAL_PX {
+    } else if rate_hz > *PLAUSIBLE_RATES_HZ.end() && width_px.min(height_px) > TRIAL_SIDE_PX {
         format!("it gives {rate_hz:.0} frames a second, so its clock may be in the wrong unit")
     } else {
         return Ok(());
