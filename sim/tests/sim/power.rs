@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use paneldrive_hdl::Pattern;
-use paneldrive_sim::{Method, Pace, Pair, Pins, Pll, Verdict};
+use paneldrive_sim::{Method, Pace, Pair, PinSink, Pins, Pll, Verdict};
 use paneldrive_spec::{Lane, Overrides, Panel};
 use proptest::prelude::*;
 
@@ -238,4 +238,20 @@ fn a_recording_may_end_at_any_moment() {
         screen.finish().rows_with(Verdict::Fail).into_iter().map(move |row| (end_us, row))
     });
     assert_eq!(violations.collect::<Vec<_>>(), []);
+}
+
+#[test]
+fn a_sink_is_told_when_a_run_ends_though_no_pin_has_changed() {
+    struct Times(Vec<u64>);
+    impl PinSink for Times {
+        fn observe(&mut self, time_fs: u64, _: Pins) {
+            self.0.push(time_fs);
+        }
+        fn skip(&mut self, _: u64, _: u64) {}
+    }
+    let plan = slow_plan(&tiny_with(&[]), &Overrides::default());
+    let (mut engine, mut times) =
+        (bench(&plan, Pattern::Bars, Pace::EveryCycle).0, Times(Vec::new()));
+    engine.run_until(Duration::from_micros(50), &mut times, |_| false);
+    assert!(matches!(times.0[..], [end_fs] if end_fs >= 50_000_000_000), "{:?}", times.0);
 }
