@@ -254,3 +254,25 @@ impl<'a> Source<'a> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_source_is_made_again_from_the_name_that_its_build_recorded() {
+        let panel = Panel::from_toml(include_str!("../tests/cli/small.toml"), "").unwrap();
+        let place = tempfile::tempdir().unwrap();
+        let mut folder = OutputFolder::open(place.path()).unwrap();
+        let picture = Picture::from_fn((3, 2), |x, y| [x as u8, y as u8, 7]);
+        folder.write(EXPECTED, &picture.to_png()).unwrap();
+        for name in ["terminal", "framebuffer", "image", "verilog", "rust", "grid"] {
+            let source = Source::of_build(name, &folder, &panel, None, None).unwrap().unwrap();
+            assert_eq!(source.recorded_name(), name);
+            assert!(source.to_keep() == (name == "image").then_some(&picture), "{name}");
+            assert_eq!(source.is_terminal(), name == "terminal");
+            assert_eq!(source.framebuffer.is_some(), name == "framebuffer");
+            assert_eq!(source.usual_level() == Level::Verilog, name == "verilog");
+        }
+    }
+}

@@ -130,3 +130,38 @@ pub fn fit_tables(fit: &Fit) -> [(&'static str, Table); 3] {
         ("Size", Table::new(["resource", "used", "available"], [cells])),
     ]
 }
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    #[test]
+    fn a_fit_is_told_by_the_clock_with_the_least_share_to_spare() {
+        let clock = |name, required, achieved| json!({ "name": name, "required_mhz": required, "achieved_mhz": achieved, "passed": true });
+        let mut fit: Fit = serde_json::from_value(json!({
+    "clocks": [clock("slow", 10, 15), clock("fast", 200, 220), clock("easy", 50, 101)],
+    "crossings": [{ "from": "slow", "to": "fast", "delay_ns": 3.5, "budget_ns": 4, "passed": true }],
+    "memory_window": { "setup_ns": 5, "hold_ns": 4, "least_ns": 3, "read_ns": 1, "read_budget_ns": 2 },
+    "resources": { "logic_cells": 900, "logic_cells_available": 7680 },
+    "seed": 1,
+})).unwrap();
+        assert_eq!(
+            fit_summary(&fit),
+            "Timing is met. The tightest clock is fast, which reaches 220 MHz and needs 200.0. The design takes 900 of 7680 logic cells."
+        );
+        let figures =
+            |fit: &Fit| input_window(fit).unwrap().replace(|c: char| !c.is_ascii_digit(), "");
+        assert_eq!(figures(&fit), "54312");
+        fit.input_window =
+            serde_json::from_value(json!({ "setup_ns": 6, "hold_ns": 7, "budget_ns": 8 })).unwrap();
+        assert_eq!(figures(&fit), "678");
+        fit.crossings[0].passed = false;
+        assert!(fit_summary(&fit).starts_with("Timing is missed."));
+        assert_eq!(
+            fit_tables(&fit).map(|(_, table)| table.rows[0].join(" ")),
+            ["slow 10 15 pass", "slow fast 3.5 4 FAIL", "logic cells 900 7680"]
+        );
+    }
+}

@@ -131,3 +131,28 @@ impl Drop for Link {
         let _ = fs::remove_file(&self.path);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_link_drops_half_of_its_bad_bytes_changes_the_rest_and_leaves_nothing_behind() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("board");
+        std::os::unix::fs::symlink("gone", &path).unwrap();
+        let mut link = Link::open(&path).unwrap();
+        assert!(Link::check_free(&path).is_err());
+        for (percent, each, slack) in [(0.0, 0, 0), (20.0, 1000, 120), (100.0, 5000, 200)] {
+            link.error_percent = percent;
+            let bytes = link.damaged(&[0x55; 10_000]);
+            let changed = bytes.iter().filter(|byte| **byte != 0x55).count();
+            assert!(
+                [10_000 - bytes.len(), changed].iter().all(|count| count.abs_diff(each) <= slack)
+            );
+            assert_eq!(changed == bytes.len(), percent == 100.0);
+        }
+        drop(link);
+        assert!(!path.is_symlink());
+    }
+}

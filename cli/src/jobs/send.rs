@@ -192,3 +192,14 @@ fn pause(length: Duration) -> bool {
     }
     !is_stop_wanted()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_pause_lasts_at_least_its_length() {
+        let (start, length) = (Instant::now(), Duration::from_millis(5));
+        assert!(pause(length) && start.elapsed() >= length);
+    }
+}

@@ -186,6 +186,15 @@ impl Image {
 }
 
 #[cfg(test)]
+impl Image {
+    pub(super) fn from_fn(size_px: (u32, u32), colour: impl Fn(u32, u32) -> [u8; 3]) -> Self {
+        let places = 0..size_px.0 * size_px.1;
+        let levels = places.flat_map(|place| colour(place % size_px.0, place / size_px.0));
+        Self { size_px, levels: levels.collect() }
+    }
+}
+
+#[cfg(test)]
 mod tests {
     use image::{DynamicImage, ImageEncoder, codecs::jpeg::JpegEncoder, codecs::png::PngEncoder};
 
@@ -233,5 +242,29 @@ mod tests {
                 );
             }
         }
+    }
+
+    #[test]
+    fn a_picture_has_from_one_to_128_million_pixels() {
+        let flaw = |size_px| checked(size_px).err().map(|flaw| flaw.0).unwrap_or_default();
+        assert_eq!([(1, 1), (16_000, 8000)].map(flaw), ["", ""]);
+        assert_eq!(flaw((5, 0)), "is damaged: it has no pixels");
+        assert!(flaw((128_000_001, 1)).ends_with("the most is 128 million pixels"));
+    }
+
+    #[test]
+    fn a_thumbnails_end_is_not_taken_for_the_pictures() {
+        let thumbnail = b"\xff\xe1\0\x0c12345678\xff\xd9";
+        for padding in [&b""[..], b"\xff"] {
+            let file = [b"\xff\xd8", padding, thumbnail, b"\xff\xda\0\x08\xff\xd9"].concat();
+            assert!(!is_cut_short(&file) && is_cut_short(&file[..file.len() - 1]));
+        }
+    }
+
+    #[test]
+    fn transparency_gives_the_nearest_level_over_black() {
+        let grey = Image::new((3, 1), 2, vec![1, 127, 1, 128, 200, 100]);
+        assert_eq!(grey.pixels(), [[0; 3], [1; 3], [78; 3]]);
+        assert_eq!(Image::new((1, 1), 4, vec![255, 100, 3, 51]).pixels(), [[51, 20, 1]]);
     }
 }

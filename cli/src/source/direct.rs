@@ -81,4 +81,48 @@ mod tests {
         };
         assert_eq!([0, 104].map(middle_is_even), [true, false]);
     }
+
+    #[test]
+    fn a_level_is_raised_only_when_it_is_past_the_threshold() {
+        let five = Vec::from_iter((0..32_u8).map(|step| step * 8 + step / 4));
+        let six = Vec::from_iter((0..64_u8).map(|step| step * 4 + step / 16));
+        for (level, threshold) in (0..=255).flat_map(|level| [0, 1, 16, 31].map(|at| (level, at))) {
+            let expected = [&five, &six, &five].map(|shown| {
+                let below = *shown.iter().rfind(|shown| **shown <= level).unwrap();
+                let above = *shown.iter().find(|shown| **shown >= level).unwrap();
+                let share = f64::from(level - below) / f64::from((above - below).max(1));
+                if share > f64::from(threshold) / 32.0 { above } else { below }
+            });
+            assert_eq!(quantised([level; 3], threshold), expected, "{level} {threshold}");
+        }
+    }
+
+    #[test]
+    fn dots_are_raised_in_bayers_order() {
+        // Five bits show 24 and 33. Each level between raises the nearest number of dots in 16.
+        for (level, dots) in (25..).zip([2, 4, 5, 7, 9, 11, 12, 14]) {
+            for (place, colour) in reduce(&[[level, 0, 0]; 96], 12).into_iter().enumerate() {
+                let rank = |bit: usize| {
+                    [[0, 2], [3, 1]][((place / 12) >> bit) & 1][((place % 12) >> bit) & 1]
+                };
+                assert_eq!(colour[0], if 4 * rank(0) + rank(1) < dots { 33 } else { 24 });
+            }
+        }
+    }
+
+    #[test]
+    fn an_area_has_64_pixels_and_a_stroke_four_between_edges_of_16_levels() {
+        for (length_px, sides, is_flat) in [
+            (64, [99, 99], true),
+            (63, [99, 99], false),
+            (4, [84, 116], true),
+            (3, [84, 116], false),
+            (4, [85, 116], false),
+            (4, [84, 115], false),
+        ] {
+            let greens = [vec![sides[0]], vec![100; length_px], vec![sides[1]]].concat();
+            let row = Vec::from_iter(greens.into_iter().map(|green| [0, green, 0]));
+            assert_eq!(flat_colours(&row) == [[0, 100, 0]], is_flat, "{length_px} {sides:?}");
+        }
+    }
 }

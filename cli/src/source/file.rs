@@ -18,3 +18,18 @@ pub fn read(path: &Path, most_bytes: u64) -> Result<Vec<u8>, Error> {
     }
     Ok(bytes)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_may_be_as_long_as_the_limit_and_no_longer() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        file.as_file().set_len(2 << 20).unwrap();
+        assert_eq!(read(file.path(), 2 << 20).unwrap().len(), 2 << 20);
+        file.as_file().set_len((2 << 20) + 1).unwrap();
+        let error = read(file.path(), 2 << 20).err().unwrap();
+        assert!(format!("{error:?}").contains("it is over 2 MiB"));
+    }
+}

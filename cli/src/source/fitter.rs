@@ -210,4 +210,70 @@ mod tests {
             });
         assert_eq!(lit_px, [133 * 133, 213 * 133, 213, 133]);
     }
+
+    fn layout_of(size_px: [u32; 2], pixel_bits: u32) -> FrameLayout {
+        let mut layout = Framebuffer::new(&Panel::find("b133ew01").unwrap(), None).layout();
+        (layout.size_px, layout.pixel_bits) = (size_px, pixel_bits);
+        layout
+    }
+
+    #[test]
+    fn a_bar_of_one_pixel_is_left_only_beside_a_picture_that_needs_no_scaling() {
+        for (own, stored) in
+            [((40, 29), (40, 29)), ((80, 58), (40, 30)), ((80, 56), (40, 28)), ((5, 10), (15, 30))]
+        {
+            assert_eq!(scaled(&Image::from_fn(own, |_, _| [9; 3]), [40, 30]).size_px, stored);
+        }
+    }
+
+    #[test]
+    fn each_picture_is_centred_in_whichever_layout_is_asked_for() {
+        let mut fitter = Fitter::default();
+        for blue in [0, 255] {
+            let picture = Picture::from_fn((3, 2), |x, y| [8 * x as u8, 4 + 4 * y as u8, blue]);
+            fitter.load(Path::new(""), &picture.to_png()).unwrap();
+            for size_px in [(3, 10), (11, 2), (3, 10)] {
+                let layout = layout_of(size_px.into(), 16);
+                let expected =
+                    StoredFrame::of_colours(layout, picture.enlarged(1, size_px).pixels());
+                let bytes = |frame: Option<StoredFrame>| frame.unwrap().to_serial_bytes(None);
+                assert_eq!(bytes(fitter.frame(layout)), bytes(expected));
+            }
+        }
+    }
+
+    #[test]
+    fn a_palette_is_kept_for_a_quarter_of_the_pixels_and_half_as_much_error_again() {
+        let layout = layout_of([20, 20], 4);
+        let painted = |count, colour| {
+            Image::from_fn((20, 20), |x, y| {
+                if 20 * y + x < count { colour } else { [(10 * y + x / 2) as u8; 3] }
+            })
+        };
+        let first = || Fitted::new(painted(0, [0; 3]), layout);
+        let (palette, red) = (first().palette, [255, 0, 0]);
+        let (lightest, reds_error) = (palette[15], palette::error(&[red], &palette));
+        for (count, colour, error, is_kept) in [
+            (100, lightest, 0.0, true),
+            (101, lightest, 0.0, false),
+            (400, lightest, 0.0, false),
+            (1, red, reds_error / 1.49, true),
+            (1, red, reds_error / 1.51, false),
+        ] {
+            let updated = Fitted { error, ..first() }.updated(&painted(count, colour));
+            assert_eq!(
+                updated.map(|it| it.image.pixel(0, 0)),
+                is_kept.then_some(colour),
+                "{count}"
+            );
+        }
+        // The second has one colour too many, as the bars take an entry.
+        for colours in [15, 16] {
+            let image = Image::from_fn((20, 18), |x, _| [(10 + x % colours * 15) as u8; 3]);
+            assert_eq!(
+                Fitted::new(image.clone(), layout).updated(&image).unwrap().palette.len(),
+                15
+            );
+        }
+    }
 }

@@ -113,3 +113,29 @@ fn sample_indices(layout: FrameLayout, has_noise: bool) -> Vec<u8> {
     };
     (0..layout.pixels()).map(index).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_sample_has_three_bands_of_stripes_and_a_patch_of_noise_in_the_middle() {
+        let mut layout = Framebuffer::new(&Panel::find("b133ew01").unwrap(), None).layout();
+        (layout.size_px, layout.pixel_bits) = ([30, 40], 4);
+        let stripes = sample_indices(layout, false);
+        let places = [(9, 3), (10, 3), (20, 3), (29, 35)];
+        assert_eq!(places.map(|(x, y)| stripes[30 * y + x]), [3, 3 + 5, 3 + 10, (35 + 14) % 16]);
+        assert_eq!([0, 2].map(sample_colour), [[200, 60, 10], [18, 242, 56]]);
+        // The patch is just under 64x32, or half of the picture each way.
+        for (size_px, corners) in
+            [([200, 100], [(69, 35), (131, 65)]), ([40, 24], [(11, 7), (29, 17)])]
+        {
+            (layout.size_px, layout.pixel_bits) = (size_px, 16);
+            let [plain, noisy] = [false, true].map(|has_noise| sample_indices(layout, has_noise));
+            let changed =
+                Vec::from_iter((0..plain.len()).filter(|place| plain[*place] != noisy[*place]));
+            let ends = [changed[0], changed[changed.len() - 1]].map(|place| place as u32);
+            assert_eq!(ends.map(|place| (place % size_px[0], place / size_px[0])), corners);
+        }
+    }
+}

@@ -132,3 +132,37 @@ impl SourceFiles {
         Ok([CONFIG_TXT, EDID_BIN].into_iter().try_for_each(|name| folder.remove_own(name))?)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_fault_or_a_clock_over_half_a_percent_off_is_simulated_in_verilator() {
+        for (offset_percent, faults, is_plain, level, ending) in [
+            (0.0, vec![], true, Level::Rust, "moving noise, with a clock error of 0 %"),
+            (-0.5, vec![], false, Level::Rust, "-0.5 %"),
+            (-0.51, vec![], false, Level::Verilog, "-0.51 %"),
+            (20.0, vec![], false, Level::Verilog, "20 %"),
+            (0.0, vec![SourceFault::Unplug], false, Level::Verilog, "0 %, then unplug"),
+        ] {
+            let options = LiveOptions { feed: None, offset_percent, faults };
+            let source = crate::Source::of_live(Live::new(None, &options).unwrap());
+            assert_eq!((options.is_plain(), source.usual_level()), (is_plain, level));
+            assert!(source.summary.ends_with(ending), "{}", source.summary);
+        }
+        assert!(!LiveOptions { feed: Some("a.png".into()), ..LiveOptions::default() }.is_plain());
+    }
+
+    #[test]
+    fn a_feed_is_scaled_in_proportion_and_centred_on_black() {
+        for (own, across, down) in
+            [((6, 2), 0..18, 3..9), ((2, 4), 6..12, 0..12), ((90, 1), 0..18, 5..6)]
+        {
+            let is_lit = |x, y| across.contains(&x) && down.contains(&y);
+            let expected =
+                Picture::from_fn((18, 12), |x, y| [if is_lit(x, y) { 200 } else { 0 }; 3]);
+            assert!(fitted(&Image::from_fn(own, |_, _| [200; 3]), (18, 12)) == expected, "{own:?}");
+        }
+    }
+}

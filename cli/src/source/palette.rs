@@ -194,4 +194,83 @@ mod tests {
             assert!((column.sum::<usize>() / 64).abs_diff(x) < 14, "column {x}");
         }
     }
+
+    #[test]
+    fn srgb_colours_have_their_published_places() {
+        // A grey's lightness is the cube root of its light, which is 0.003035 at 10 and 0.2159 at 128.
+        for (rgb, expected) in [
+            ([0, 255, 0], [0.866, -0.234, 0.179]),
+            ([0, 0, 255], [0.452, -0.032, -0.312]),
+            ([10; 3], [0.145, 0.0, 0.0]),
+            ([128; 3], [0.6, 0.0, 0.0]),
+        ] {
+            let lab = sampler()(rgb).lab;
+            assert!((0..3).all(|axis| (lab[axis] - expected[axis]).abs() < 1e-3), "{lab:?}");
+        }
+    }
+
+    #[test]
+    fn an_unsorted_palette_gives_its_own_indices_and_the_root_mean_square_error() {
+        let (black, white, red) = ([0; 3], [255; 3], [255, 0, 0]);
+        assert_eq!(dither_to(&[black, red, white, black], 2, &[white, black, red]), [1, 2, 0, 1]);
+        // Red is 0.4525 from white, and half of the pixels are red.
+        assert!((error(&[black, white, red, red], &[white, black]) - 0.32).abs() < 1e-3);
+        assert_eq!(error(&[], &[white]), 0.0);
+    }
+
+    #[test]
+    fn the_widest_cluster_is_split_at_its_mean() {
+        for axis in 0..3 {
+            let samples = [1, 2, 3, 10, 20].map(|level| {
+                let mut lab = [50.0; 3];
+                lab[axis] = level.into();
+                Sample { lab, rgb: [level; 3] }
+            });
+            // A mean is rounded to the nearest level, so that of 2 and 3 is 3.
+            for (count, expected) in [
+                (1, &[7][..]),
+                (2, &[2, 15]),
+                (3, &[2, 10, 20]),
+                (4, &[1, 3, 10, 20]),
+                (9, &[1, 2, 3, 10, 20]),
+            ] {
+                let clusters = split(samples.to_vec(), count);
+                let mut means =
+                    Vec::from_iter(clusters.iter().map(|cluster| mean_rgb(cluster)[axis]));
+                means.sort();
+                assert_eq!(means, expected);
+            }
+        }
+    }
+
+    #[test]
+    fn dithering_is_floyd_and_steinbergs_in_alternate_directions() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut noise = |count| Vec::from_iter((0..count).map(|_| [0; 3].map(|_| rng.u8(..))));
+        let (palette, _) = by_lightness(&noise(12));
+        let pixels = Vec::from_iter(noise(400).into_iter().map(sampler()));
+        let mut wanted = Vec::from_iter(pixels.iter().map(|pixel| pixel.lab));
+        let mut expected = [0; 400];
+        for (y, step) in (0..20).flat_map(|y| (0..20).map(move |step| (y, step))) {
+            let (x, ahead) = [(step, 1), (19 - step, -1)][y as usize % 2];
+            let own = wanted[(20 * y + x) as usize];
+            let miss =
+                |index: u8| [0, 1, 2].map(|axis| own[axis] - palette[usize::from(index)].lab[axis]);
+            let distance = |index: &u8| miss(*index).iter().map(|part| part * part).sum::<f32>();
+            let index = (0..12).min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap();
+            expected[(20 * y + x) as usize] = index;
+            for (x, y, weight) in [
+                (x + ahead, y, 7.0),
+                (x - ahead, y + 1, 3.0),
+                (x, y + 1, 5.0),
+                (x + ahead, y + 1, 1.0),
+            ] {
+                if (0..20).contains(&x) && y < 20 {
+                    let parts = wanted[(20 * y + x) as usize].iter_mut().zip(miss(index));
+                    parts.for_each(|(part, miss)| *part += miss * 0.875 * weight / 16.0);
+                }
+            }
+        }
+        assert_eq!(dither(&pixels, 20, &palette), expected);
+    }
 }

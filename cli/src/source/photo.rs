@@ -114,4 +114,37 @@ mod tests {
             assert_eq!(size_and_scale(image, (1280, 800), 1 << 15), fitted);
         }
     }
+
+    #[test]
+    fn a_picture_may_fill_the_memory_and_is_resampled_only_to_gain_a_tenth() {
+        for (image, most_pixels, fitted) in [
+            ((130, 80), 10_400, ((130, 80), 9)),
+            ((130, 80), 10_399, ((128, 79), 10)),
+            ((220, 100), 1 << 15, ((256, 116), 5)),
+            ((512, 256), 1 << 15, ((256, 128), 5)),
+            ((1280, 800), 1 << 17, ((426, 266), 3)),
+        ] {
+            assert_eq!(size_and_scale(image, (1280, 800), most_pixels), fitted);
+        }
+    }
+
+    #[test]
+    fn a_picture_keeps_its_colours_if_the_memory_allows_as_many() {
+        let panel = Panel::from_toml(include_str!("../../tests/cli/small.toml"), "").unwrap();
+        let roomy = crate::Board::find("ecp5-evn").unwrap();
+        for (board, colours, kept) in [(None, 16, 16), (None, 17, 16), (Some(&roomy), 256, 256)] {
+            let colour = |x, y| [((32 * y + x) * 7 / 5 % colours * (256 / colours)) as u8, 0, 9];
+            let fitted =
+                fit(&Image::from_fn((32, 22), colour), &panel, crate::plan::limits(board)).unwrap();
+            assert!(
+                fitted
+                    .summary
+                    .ends_with(&format!("32x22 with a palette of {kept}, shown at 64x44")),
+                "{}",
+                fitted.summary
+            );
+            let exact = Picture::from_fn((32, 22), colour).enlarged(2, (64, 48));
+            assert_eq!(fitted.shown == exact, colours == kept);
+        }
+    }
 }

@@ -123,3 +123,29 @@ fn sample(terminal: &Terminal) -> Vec<u8> {
     ];
     pieces.concat().into_bytes()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_built_terminal_gets_its_recorded_rate_and_a_sample_that_its_release_can_show() {
+        let panel = Panel::from_toml(include_str!("../../tests/cli/small.toml"), "").unwrap();
+        let built = |text, baud| Source::built_terminal(&panel, None, text, baud);
+        let source = built(None, Some(9600)).unwrap();
+        assert!(
+            source.summary.ends_with("8x3 cells in 16 colours on 8 with Latin-1, at 9600 baud"),
+            "{}",
+            source.summary
+        );
+        assert_eq!(source.baud, Some(9600));
+        let sample = String::from_utf8(source.text).unwrap();
+        assert_eq!([" plain", " vivid"].map(|word| sample.matches(word).count()), [8, 8]);
+        assert_eq!(built(None, None).unwrap().text, FIRST_RELEASES_SAMPLE.as_bytes());
+        assert!(built(None, Some(9601)).err().unwrap().to_string().contains("9601 baud"));
+        let file = tempfile::NamedTempFile::new().unwrap();
+        assert!(
+            built(Some(file.path()), None).unwrap().summary.contains("baud. An earlier release")
+        );
+    }
+}

@@ -144,4 +144,26 @@ mod tests {
         }
         assert!(names_latency("/* // */ localparam LATENCY = 2; // */"));
     }
+
+    #[test]
+    fn each_port_is_connected_or_its_mistake_is_named() {
+        let port =
+            |direction, bits| serde_json::json!({ "direction": direction, "bits": vec![0; bits] });
+        let with = |name: &str, direction, bits| {
+            let (place, level) = (port("input", 12), port("output", 8));
+            let mut module = serde_json::json!({ "ports": { "x": place, "y": place, "red": level, "green": level } });
+            module["ports"][name] = port(direction, bits);
+            connections(&module)
+        };
+        let sound = with("blue", "output", 8).unwrap();
+        assert!(sound.contains(".blue(port$blue)") && sound.split(", ").count() == 5, "{sound}");
+        for (name, direction, bits, words) in [
+            ("clk", "input", 1, "`blue` is missing\n  add `output [7:0] blue`"),
+            ("clk", "output", 1, "make it `input clock`"),
+            ("x", "input", 11, "an input of 11 bits\n  make it `input [11:0] x`"),
+            ("reset", "input", 1, "`reset` is not one"),
+        ] {
+            assert!(with(name, direction, bits).unwrap_err().contains(words), "{words}");
+        }
+    }
 }

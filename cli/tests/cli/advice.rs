@@ -173,3 +173,24 @@ fn install_tools_brings_a_programmer() {
     let said = run("doctor --install-tools");
     assert!(said.contains("openFPGALoader v1.1.1") && said.contains("flash: ready"), "{said}");
 }
+
+#[test]
+fn a_flag_that_the_source_or_the_build_cannot_use_is_refused() {
+    let sandbox = Sandbox::new();
+    sandbox.add_build("alchitry-cu");
+    for flag in ["--source-offset 1%", "--source-fault unplug"] {
+        sandbox.assert_fails(&format!("verify my {flag}"), 2, &["for a build with --source rgb"]);
+        sandbox.assert_fails(&format!("sim b133ew01 {flag}"), 2, &["give --source rgb"]);
+    }
+    sandbox.assert_fails("serve b133ew01 --link a --bad-memory", 2, &["--bad-memory is for"]);
+    let manifest = fs::read_to_string(sandbox.path("my/paneldrive.json")).unwrap();
+    fs::write(sandbox.path("my/paneldrive.json"), manifest.replace("\"bars\"", "\"rgb\"")).unwrap();
+    sandbox.assert_fails("verify my --source-offset 1", 2, &["cannot use my/config.txt"]);
+    let wiring = "wiring b133xw04 --board alchitry-cu --out my";
+    sandbox.assert_advice_works(wiring, "give --source rgb", &format!("{wiring} --source rgb"), 0);
+    sandbox.assert_fails(
+        &format!("{} --source rgb", wiring.replace("-cu", "-cu-v2")),
+        2,
+        &["another panel or board"],
+    );
+}

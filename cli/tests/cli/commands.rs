@@ -194,3 +194,22 @@ fn the_manuals_example_panel_and_slow_clocks_work_as_written() {
         assert!(row[4].contains(&format!("| {rate_mbps} Mb/s")), "{row:?}: {rate_mbps}");
     }
 }
+
+#[test]
+fn show_spells_out_the_porches_and_what_a_monitor_needs() {
+    let sandbox = Sandbox::new();
+    let porches = "1280 + 21 + 32 + 75 = 1408 clocks, 800 + 4 + 4 + 8 = 816 lines";
+    let text = sandbox.assert_prints(
+        "show b154ew01 --board alchitry-cu",
+        0,
+        &["Alchitry Cu", "- As a monitor: full size, 18 bits"],
+    );
+    assert!(text.contains("Active + front porch") && !text.contains("drives it"), "{text}");
+    sandbox.assert_prints("show b154ew01", 0, &[porches, "- alchitry-cu drives it"]);
+    let monitor = &sandbox.json("show 1920x1080@60 --board alchitry-cu", 0)["monitors"][0];
+    assert!(
+        monitor["board"] == "alchitry-cu"
+            && monitor["cause"].as_str().unwrap().contains("ring buffer"),
+        "{monitor}"
+    );
+}

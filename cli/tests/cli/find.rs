@@ -54,3 +54,34 @@ fn the_environment_names_the_folder_that_the_errors_ask_for() {
     assert!(run("show B173RW01", "panels", 2).contains("2: B173RW01 V5"));
     assert!(run("show B173RW01 --pick 2", "panels", 0).contains("108 MHz"));
 }
+
+#[test]
+fn find_lists_twenty_panels_and_five_other_names_and_counts_the_rest() {
+    let sandbox = Sandbox::new();
+    let write = |folder: &str, count: u32, step_mhz: u32| {
+        fs::create_dir_all(sandbox.path(folder)).unwrap();
+        for number in 0..count {
+            let mhz = 100 + step_mhz * number;
+            let text = format!(
+                "Modeline \"B173RW01 V{number}\" {mhz} 1600 1648 1680 2010 900 903 909 912"
+            );
+            fs::write(sandbox.path(folder).join(number.to_string()), text).unwrap();
+        }
+        format!("find B173RW01 --in={folder}")
+    };
+    for (count, ending) in [(20, None), (21, Some("1 more. Give"))] {
+        let text = sandbox.stdout(&write("many", count, 1));
+        assert!(text.matches("paneldrive show").count() == 20 && !text.contains("agree"), "{text}");
+        assert_eq!(text.split_once("There are ").map(|(_, rest)| &rest[..12]), ending);
+    }
+    sandbox.assert_prints(
+        &write("alike", 6, 0),
+        0,
+        &["6 descriptions agree, also named", "V5 paneldrive"],
+    );
+    sandbox.assert_prints(&write("alike", 8, 0), 0, &["V5 and 2 more paneldrive"]);
+    if cfg!(unix) {
+        sandbox.assert_prints(&write("-odd", 1, 0), 0, &["show ./-odd/0"]);
+        sandbox.assert_prints(&write("it's", 1, 0), 0, &[r"show 'it'\''s/0'"]);
+    }
+}

@@ -110,6 +110,16 @@ impl Sandbox {
         assert!(phrases.iter().all(|phrase| error.contains(phrase)), "{error}");
     }
 
+    /// Each phrase must be in what is printed on either stream, however it is spaced and wrapped.
+    #[track_caller]
+    fn assert_prints(&self, line: &str, status: i32, phrases: &[&str]) -> String {
+        let output = self.run(line).code(status).get_output().clone();
+        let text = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
+        let text = Vec::from_iter(text.split_whitespace()).join(" ");
+        phrases.iter().for_each(|words| assert!(text.contains(words), "no \"{words}\" in {text}"));
+        text
+    }
+
     fn read_json(&self, name: &str) -> Value {
         serde_json::from_slice(&fs::read(self.path(name)).unwrap()).unwrap()
     }

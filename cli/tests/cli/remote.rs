@@ -272,3 +272,109 @@ fn a_design_of_the_first_release_has_an_edid_and_no_panel_link() {
     let mut remote = Remote::over(FirstRelease::default(), "").unwrap();
     assert_eq!((remote.panel_link().unwrap(), remote.edid().unwrap().len()), (None, 128));
 }
+
+/// Calls `work` with the `--port` flag of a made-up board, which gives `answer` to each command and value.
+pub(crate) fn with_board(mut answer: impl FnMut(u32, u32) -> u32 + Send, work: impl FnOnce(&str)) {
+    let (mut far_end, near_end) = TTYPort::pair().unwrap();
+    far_end.set_timeout(Duration::from_millis(5)).unwrap();
+    std::thread::scope(|scope| {
+        // The board runs until `work` returns or panics.
+        let in_use = std::sync::Arc::new(());
+        let user = std::sync::Arc::downgrade(&in_use);
+        scope.spawn(move || {
+            let mut bytes = [0; 12];
+            while user.strong_count() > 0 {
+                if far_end.read_exact(&mut bytes).is_err() {
+                    continue;
+                }
+                let word =
+                    bytes[1..8].iter().fold(0, |word, byte| word << 4 | u32::from(byte & 15));
+                let reply = frame(word >> 24, answer(word >> 24, word & 0xff_ffff));
+                far_end.write_all(&[&[0xfa], &reply[1..]].concat()).unwrap();
+            }
+        });
+        work(&format!("--port {}", near_end.name().unwrap()));
+    });
+}
+
+#[test]
+fn the_status_gives_the_mode_the_memorys_test_and_advice_on_the_input() {
+    let sandbox = Sandbox::new();
+    let live = [
+        "input live input size 1280x800 input rates 59.97 Hz, 48.93 kHz never changed none",
+        "passed, read phase 5",
+    ];
+    for (state, changed, red, memory, words) in [
+        (5, 7, 0xfc, 0x10d, live),
+        (5, 7, 0xf8, 0x10, ["never changed red[0]", "SDRAM: failed"]),
+        (0, 7, 0xf8, 0, ["Check the clock wire", "SDRAM: testing"]),
+        (1, 6, 0xfc, 0, ["The syncs change", "never changed de"]),
+        (1, 0, 0xfc, 0, ["The clock runs", "input no DE"]),
+        (2, 7, 0xfc, 0, ["If the size varies", "640x400 in 256 colours"]),
+        (3, 7, 0xfc, 0, ["Both rates must", "1280x800 at 59.97 Hz, pixel clock 68.9 MHz"]),
+    ] {
+        let input =
+            [state << 13 | 1280, changed << 12 | 800, 4 * 1408, 1408 * 816 / 64, 0xfcfc, red];
+        let buffer = [2 << 12 | 640, 3 << 12 | 400, 16, memory];
+        let replies = [
+            0x01_01_01,
+            1280 << 12 | 800,
+            1407 << 12 | 815,
+            68_900,
+            1000,
+            50,
+            1000,
+            0x1_004f,
+            77,
+            400,
+        ];
+        let answer = |command: u32, value: u32| match (command, value) {
+            (0, 0x80..=0x85) => input[value as usize - 0x80] << 8 | value,
+            (0, 0x93..=0x96) => buffer[value as usize - 0x93] << 8 | value,
+            _ => replies[command as usize],
+        };
+        with_board(answer, |port| {
+            let text = sandbox.assert_prints(&format!("ctl status {port}"), 0, &words);
+            assert_eq!(text.contains("is loose"), (state, red) == (5, 0xf8), "{text}");
+            if words == live {
+                let status = sandbox.json(&format!("ctl status {port}"), 0);
+                assert!(status["input"]["v_active"] == 800 && status["memory"]["read_phase"] == 5);
+            }
+        });
+    }
+}
+
+#[test]
+fn a_probes_edid_is_checked_and_detect_gives_the_next_command() {
+    let sandbox = Sandbox::new();
+    for spoilt in [0, 1] {
+        let mut edid = Panel::find("b154ew01").unwrap().edid().unwrap().to_vec();
+        edid[12] ^= spoilt;
+        let answer = |command, pair: u32| match command {
+            15 => u32::from_be_bytes([
+                0,
+                edid[2 * pair as usize],
+                edid[2 * pair as usize + 1],
+                pair as u8,
+            ]),
+            _ => 0x02_00_01,
+        };
+        with_board(answer, |port| {
+            let text = sandbox.assert_prints(&format!("ctl edid {port}"), 0, &["00 ff ff ff"]);
+            assert_eq!(text.contains("checksum is wrong"), spoilt == 1);
+            if spoilt == 1 {
+                sandbox.assert_prints(&format!("ctl status {port}"), 0, &["runs a probe"]);
+                return;
+            }
+            let again = format!(
+                "detect {port} --dither --save my-panel.toml && paneldrive build my-panel.toml"
+            );
+            for (flags, next) in
+                [("", "build b154ew01"), ("--save it's", r"build 'it'\''s'"), ("--dither", &again)]
+            {
+                let detected = sandbox.json(&format!("detect {port} {flags}"), 0);
+                assert_eq!(detected["next"], format!("paneldrive {next} --board alchitry-cu-v2"));
+            }
+        });
+    }
+}

@@ -135,3 +135,95 @@ fn it_builds_for_the_cu_and_its_folder_says_what_it_is_for() {
 fn long_it_builds_for_every_other_board() {
     Board::all()[1..].iter().for_each(|board| drop(builds(board.name())));
 }
+
+#[test]
+fn the_verdict_is_told_in_words_from_a_file_of_up_to_a_mebibyte() {
+    let (sandbox, line) =
+        (Sandbox::new(), format!("wire-check b154ew01 {CU} --readings readings.txt"));
+    write_readings(&sandbox, "b154ew01", |desk| desk.exchange(11, 12));
+    let text = sandbox.assert_prints(&line, 1, &["FAIL", "- FAULT: ", "the check found a fault"]);
+    assert!(!text.contains("NOT CHECKED"), "{text}");
+    write_readings(&sandbox, "b154ew01", |_| {});
+    let mut bytes = fs::read(sandbox.path("readings.txt")).unwrap();
+    bytes.push(b'#');
+    for (size, status, words) in [
+        (1 << 20, 0, &["duty cycle is", "Every reading is right"][..]),
+        ((1 << 20) + 1, 2, &["over 1 MiB"]),
+    ] {
+        bytes.resize(size, b'#');
+        fs::write(sandbox.path("readings.txt"), &bytes).unwrap();
+        sandbox.assert_prints(&line, status, words);
+    }
+}
+
+/// Runs the guided check on a made-up Cu that refuses each guarded order with the bits of `refusal`.
+/// Returns all that was printed, and the orders that the board was given.
+fn guided(
+    sandbox: &Sandbox,
+    flags: &str,
+    refusal: u32,
+    typed: &str,
+    status: i32,
+) -> (String, Vec<u32>) {
+    let mark = paneldrive_hdl::wire_check::mark_of(&Panel::find("b133xw04").unwrap());
+    let (mut orders, mut text) = (Vec::new(), String::new());
+    let answer = |command: u32, value: u32| {
+        if value & 0xff != 0xa0 {
+            return [0x01_03_01, mark, 0b1111, 69_048][command as usize];
+        }
+        let order = orders.last().copied().unwrap_or(0);
+        orders.extend((value >> 23 == 1).then_some(value >> 8 & 0x7f));
+        let outcome = if [0, 0x50, 0x51].contains(&order) { 0 } else { refusal.max(0x100) };
+        (0x200 | outcome | order) << 8 | 0xa0
+    };
+    crate::remote::with_board(answer, |port| {
+        let mut command = sandbox.command(&format!("wire-check {port} {flags}"));
+        let output = command.write_stdin(typed).assert().code(status).get_output().clone();
+        text = String::from_utf8([output.stderr, output.stdout].concat()).unwrap();
+    });
+    (Vec::from_iter(text.split_whitespace()).join(" "), orders)
+}
+
+#[test]
+fn the_guide_raises_a_wire_only_when_it_is_safe_and_ends_with_all_of_them_low() {
+    let (sandbox, skips) = (Sandbox::new(), "s\n".repeat(200));
+    for (flags, refusal, typed, status, words, raises) in [
+        ("", 0, "no\n", 2, "did not confirm", false),
+        ("", 0, "", 2, "did not confirm", false),
+        ("", 0, &format!("Yes\n{skips}"), 1, "were not taken", true),
+        ("--unplugged", 0x400, &skips, 1, "a panel is plugged in", false),
+        ("--unplugged", 0x800, &skips, 1, "An EDID line is held low", false),
+        ("--board alchitry-cu-v2", 0, "", 2, "built for the Alchitry Cu V1", false),
+        ("b133xw04 --mapping vesa-24", 0, "", 2, "other pairs", false),
+        ("--mode edid --pixel-clock 65.08", 0, "", 2, "a pixel clock of 69.048 MHz", false),
+        ("--mode edid --pixel-clock 69.048", 0, "", 2, "did not confirm", false),
+        ("--save .", 0, "", 2, "already there", false),
+    ] {
+        let (text, orders) = guided(&sandbox, flags, refusal, typed, status);
+        assert!(text.contains(words), "{flags}: {text}");
+        assert_eq!(orders.iter().any(|order| (0x10..0x50).contains(order)), raises, "{flags}");
+        assert_eq!(text.matches("Wires are raised from here on").count(), usize::from(raises));
+        assert!(orders.last().is_none_or(|order| *order == 0), "{flags}");
+    }
+}
+
+#[test]
+fn the_guide_obeys_its_keys_and_saves_what_was_read() {
+    let sandbox = Sandbox::new();
+    let typed = "b\nmuch\n1.1\nb\n3.31\n3.32\ns\n3.33\n2.5\n41\npin 9\nq\n";
+    let (text, _) = guided(&sandbox, "--unplugged --save my.txt", 0, typed, 1);
+    for (words, count) in [
+        ("Type each reading", 2),
+        ("Step 1 of", 1),
+        ("is not a voltage", 1),
+        ("outside the range", 1),
+        ("Which pin was that?", 2),
+        ("V: 3.31", 1),
+    ] {
+        assert_eq!(text.matches(words).count(), count, "{words}: {text}");
+    }
+    let saved = fs::read_to_string(sandbox.path("my.txt")).unwrap();
+    for line in ["board 3.31", "4 3.32", "7 3.33", "others 2.5", "9 2.5"] {
+        assert!(saved.contains(&format!("\nrest {line} ")), "{line}: {saved}");
+    }
+}
