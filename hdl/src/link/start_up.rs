@@ -118,10 +118,10 @@ mod tests {
             cycle(&mut start, |block| &mut block.clock);
             vec![start.stop.val(), start.reset.val(), start.is_ready.val()]
         });
-        assert_eq!(
-            Vec::from_iter(states.iter().map(|(_, state)| state)),
-            ["000", "100", "110", "100", "000", "001", "000"]
-        );
+        // The count starts two clocks after the lock, and `stop` and `reset` lag the count by one.
+        let (clocks, levels): (Vec<u32>, Vec<String>) = states.into_iter().unzip();
+        assert_eq!(levels, ["000", "100", "110", "100", "000", "001", "000"]);
+        assert_eq!(clocks, [0, 12 + 8, 12 + 12, 12 + 18, 12 + 24, 11 + 32, 102]);
     }
 
     #[test]

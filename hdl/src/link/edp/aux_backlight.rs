@@ -57,3 +57,33 @@ impl Logic for AuxBacklight {
         self.is_cut.next = self.was_cut.q.val();
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::common::stepping::{cycle, settle};
+
+    #[test]
+    fn a_light_that_may_be_on_holds_the_power_and_is_cut_if_its_enable_falls() {
+        let (mut block, mut rng) = (AuxBacklight::default(), fastrand::Rng::with_seed(1));
+        let (mut may_be_lit, mut is_cut, mut asked_clocks) = (false, false, 0);
+        for clock in 0..5000 {
+            let [request, vdd_en, bl_en, is_lighting, has_darkened] =
+                [6, 7, 6, 2, 2].map(|eighths| rng.u8(..8) < eighths);
+            (block.request.next, block.vdd_en.next, block.bl_en.next) = (request, vdd_en, bl_en);
+            (block.is_lighting.next, block.has_darkened.next) = (is_lighting, has_darkened);
+            settle(&mut block);
+            asked_clocks = if request && !is_cut { asked_clocks + 1 } else { 0 };
+            let is_held = may_be_lit || is_lighting;
+            assert_eq!(
+                [&block.is_light_wanted, &block.may_be_lit, &block.held_request, &block.is_cut]
+                    .map(|output| output.val()),
+                [bl_en && asked_clocks >= 3, may_be_lit, !is_cut && (request || is_held), is_cut],
+                "at clock {clock}"
+            );
+            is_cut = vdd_en && (is_cut || (is_held && !bl_en));
+            may_be_lit = vdd_en && if has_darkened { is_lighting } else { is_held };
+            cycle(&mut block, |block| &mut block.clock);
+        }
+    }
+}

@@ -257,3 +257,137 @@ impl Logic for AuxChannel {
         self.is_driving.next = self.transmitter.is_driving.val();
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::common::stepping::cycle;
+
+    /// The clocks in a microsecond.
+    const MHZ: usize = 8;
+
+    /// Encodes hexadecimal bytes, a level for each clock. A `.` is the stop mark, and an empty text is silence.
+    fn manchester(text: &str) -> Vec<bool> {
+        let mut halves = if text.is_empty() { String::new() } else { "LH".repeat(28) + "HHHHLLLL" };
+        for word in text.split_whitespace() {
+            halves += &u8::from_str_radix(word, 16).map_or("HHHHLLLL".into(), |byte| {
+                format!("{byte:08b}").replace('0', "LH").replace('1', "HL")
+            });
+        }
+        halves.chars().flat_map(|half| [half == 'H'; MHZ / 2]).collect()
+    }
+
+    /// Runs a transaction that must go as `script` says: the pause in microseconds, the request and the panel's reply.
+    /// Returns the offset and value of each byte read, and how the transaction ended.
+    fn converse(
+        block: &mut AuxChannel,
+        (command, address, length): (u8, u16, u8),
+        script: &[(usize, &str, &str)],
+        is_patient: bool,
+    ) -> String {
+        (block.command.next, block.address.next) = (command.to_bits(), address.to_bits());
+        (block.length.next, block.may_give_up.next) = (length.to_bits(), !is_patient);
+        (block.run.next, block.tick.next) = (false, false);
+        cycle(block, |block| &mut block.clock);
+        block.run.next = true;
+        let (mut log, mut clocks) = (String::new(), 0);
+        // Clocks the block while `goes_on`, with `line` as its input. Returns the microseconds and the driven levels.
+        let mut run = |goes_on: fn(&AuxChannel) -> bool, line: Vec<bool>| {
+            let (start, mut driven) = (clocks, Vec::new());
+            while goes_on(block) {
+                assert!(clocks - start < 2100 * MHZ, "stuck in {script:?}");
+                block.line.next = line.get(clocks - start) == Some(&true);
+                block.write_byte.next = (0xd0 + block.offset.val().to_u8()).to_bits();
+                clocks += 1;
+                block.tick.next = clocks.is_multiple_of(MHZ);
+                cycle(block, |block| &mut block.clock);
+                driven.extend(block.is_driving.val().then_some(block.level.val()));
+                if block.has_read_byte.val() {
+                    log += &format!(
+                        "{}={:02x} ",
+                        block.offset.val().to_u8(),
+                        block.read_byte.val().to_u8()
+                    );
+                }
+                log += if block.has_succeeded.val() { "succeeded" } else { "" };
+            }
+            ((clocks - start).div_ceil(MHZ), driven)
+        };
+        for (pause_us, request, reply) in script {
+            let (us, driven) = run(|block| !block.is_busy.val(), vec![]);
+            assert!(us.abs_diff(*pause_us) <= 1 && driven.is_empty(), "{us} us in {script:?}");
+            let (_, driven) = run(|block| block.is_sending.val(), vec![]);
+            assert!(driven == manchester(&format!("{request} .")), "not {request} in {script:?}");
+            let (us, _) =
+                run(|block| block.is_busy.val(), [vec![false; 80], manchester(reply)].concat());
+            let expected_us =
+                if reply.ends_with(" .") { 8 + manchester(reply).len() / MHZ } else { 600 };
+            assert!(us.abs_diff(expected_us) <= 1, "listened for {us} us in {script:?}");
+        }
+        assert_eq!(run(|block| !block.is_over.val(), vec![]).0, 1, "{script:?}");
+        let flags = [
+            (&block.has_failed, "failed"),
+            (&block.was_answered, " answered"),
+            (&block.has_lost_place, " lost"),
+        ];
+        flags.iter().filter(|(flag, _)| flag.val()).fold(log, |log, (_, name)| log + name)
+    }
+
+    #[test]
+    fn each_reply_leads_to_the_right_pause_and_the_right_next_request() {
+        let mut block = AuxChannel::new(NonZeroU8::new(MHZ as u8).unwrap());
+        let mut ending =
+            |request, script: &[(usize, &str, &str)]| converse(&mut block, request, script, true);
+        let native_read = [
+            (10, "90 07 24 02", "20 ."),
+            (500, "90 07 24 02", "10 ee ."),
+            (500, "90 07 24 02", "00 a1 ."),
+            (10, "90 07 25 01", ""),
+            (2000, "90 07 25 01", "."),
+            (2000, "90 07 25 01", "00 a2 a3"),
+            (2000, "90 07 24 02", "00 b1 b2 ."),
+            (10, "90 07 26 00", "00 b3 b4 ."),
+        ];
+        assert_eq!(
+            ending((9, 0x724, 3), &native_read),
+            "0=a1 1=a2 2=a3 0=b1 1=b2 2=b3 succeeded answered"
+        );
+        let write = "80 01 07 01 d0 d1";
+        let native_write = [
+            (10, write, "10 01 ."),
+            (500, write, "00"),
+            (2000, write, "00 01 ."),
+            (10, write, "00 ."),
+        ];
+        assert_eq!(ending((8, 0x107, 2), &native_write), "succeeded answered");
+        let (seek, query) = ("40 00 50 00 d0", "60 00 50");
+        for script in [
+            &[(10, seek, "80"), (2000, seek, "40"), (2000, seek, "80 ."), (500, query, "00 .")][..],
+            &[
+                (10, seek, "20 ."),
+                (500, seek, "00 00 ."),
+                (10, query, "80 ."),
+                (500, query, "00 ."),
+            ],
+        ] {
+            assert_eq!(ending((4, 0x50, 1), script), "succeeded answered");
+        }
+        assert_eq!(ending((4, 0x50, 1), &[(10, seek, "40 .")]), "failed answered");
+        let i2c_read =
+            [(10, "50 00 50 01", "80 ."), (500, "50 00 50 01", "00 a1 ."), (10, "50 00 50 00", "")];
+        assert_eq!(ending((5, 0x50, 2), &i2c_read), "0=a1 failed lost");
+        assert_eq!(
+            ending((1, 0x50, 0), &[(10, "10 00 50", ""), (2000, "10 00 50", "00 .")]),
+            "succeeded answered"
+        );
+        for (request, sent, reply, ending) in [
+            ((8, 0x107, 2), write, "", "failed"),
+            ((8, 0x107, 2), write, "20 .", "failed answered"),
+            ((8, 0x107, 2), write, "00 .", "succeeded answered"),
+            ((4, 0x50, 1), seek, "40 .", "failed answered"),
+            ((5, 0x50, 2), "50 00 50 01", "", "failed lost"),
+        ] {
+            assert_eq!(converse(&mut block, request, &[(10, sent, reply)], false), ending);
+        }
+    }
+}

@@ -173,4 +173,45 @@ mod tests {
         let unguarded = AuxReceiver { least_half_clocks: parameter(0_u8), ..receiver() };
         assert!(bytes_in_chatter(unguarded) > 0);
     }
+
+    #[test]
+    fn each_pulse_is_judged_by_its_length_to_the_clock() {
+        // The pulses of a reply of 0xff, in clocks of 100 ns, from the idle line's low level on.
+        let reply =
+            |halves: usize, preamble: usize, [high, low]: [usize; 2], data: usize, stop: usize| {
+                [vec![50], vec![preamble; halves], vec![high, low], vec![data; 16], vec![stop]]
+                    .concat()
+            };
+        for (pulses, expected) in [
+            (reply(16, 5, [25, 20], 5, 20).repeat(2), "ff."),
+            (reply(40, 3, [14, 12], 3, 14), "ff."),
+            (reply(16, 6, [25, 23], 6, 24), "ff."),
+            (reply(14, 5, [25, 20], 5, 20), ""),
+            (reply(17, 5, [25, 20], 5, 20), ""),
+            (reply(16, 2, [25, 20], 5, 20), ""),
+            (reply(16, 7, [25, 20], 5, 20), ""),
+            (reply(16, 5, [13, 11], 5, 20), ""),
+            ([reply(16, 5, [25, 20], 2, 20), reply(16, 5, [25, 20], 5, 20)].concat(), ""),
+            (reply(16, 5, [25, 20], 5, 13), "ff"),
+            // A long start mark holds a first bit of 0, and the ninth bit then spoils the stop mark.
+            (reply(16, 5, [25, 24], 5, 20), "00"),
+            // Pulses of two half-bits carry a bit each.
+            (reply(16, 5, [25, 20], 7, 20), "aaaa."),
+        ] {
+            let (mut receiver, mut heard) =
+                (AuxReceiver::new(NonZeroU8::new(10).unwrap()), String::new());
+            receiver.listen.next = true;
+            for clocks in pulses.iter().chain(&[50]) {
+                for _ in 0..*clocks {
+                    cycle(&mut receiver, |block| &mut block.clock);
+                    if receiver.has_byte.val() {
+                        heard += &format!("{:02x}", receiver.received.val().to_u8());
+                    }
+                    heard.extend(receiver.has_ended.val().then_some('.'));
+                }
+                receiver.line.next ^= true;
+            }
+            assert_eq!(heard, expected, "{pulses:?}");
+        }
+    }
 }

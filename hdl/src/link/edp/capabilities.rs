@@ -118,3 +118,70 @@ impl Logic for Capabilities {
         self.offered.next = self.found.q.val();
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::common::stepping::cycle;
+    use crate::fixture::edp_plan;
+
+    #[test]
+    fn each_capability_comes_from_its_own_register_and_is_forgotten_with_the_panel() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for (rate, code, table_rate) in [("rbr", 6, 8100u16), ("hbr", 10, 13_500)] {
+            let plan = edp_plan(&format!("lanes = 2, rate = '{rate}'"));
+            let mut block = Capabilities::new(&plan.edp().unwrap().link);
+            for _ in 0..300 {
+                let mut dpcd = [0; 0x727];
+                rng.fill(&mut dpcd);
+                (dpcd[1], dpcd[0x700]) = (rng.u8(code - 1..=code + 1), rng.u8(1..5));
+                for count in [2, 0x724, 0x725, 0x726] {
+                    dpcd[count] &= 0xe3;
+                }
+                // The other rates share one byte with the design's, or have its bytes in the other order.
+                let index = rng.usize(..16);
+                for (place, entry) in dpcd[0x10..0x20].chunks_mut(2).enumerate() {
+                    let other = [table_rate ^ 1, table_rate ^ 0x100, table_rate.swap_bytes()]
+                        [rng.usize(..3)];
+                    entry.copy_from_slice(
+                        &if place == index { table_rate } else { other }.to_le_bytes(),
+                    );
+                }
+                for address in [0..0x10, 0x700..0x703, 0x10..0x20, 0x724..0x727, 0x50..0x52]
+                    .into_iter()
+                    .flatten()
+                {
+                    for (has_byte, value) in [(true, dpcd[address]), (false, !dpcd[address])] {
+                        (block.address.next, block.value.next) =
+                            ((address as u16).to_bits(), value.to_bits());
+                        block.has_byte.next = has_byte;
+                        cycle(&mut block, |block| &mut block.clock);
+                    }
+                }
+                let bit = |address: usize, place: u8| (dpcd[address] >> place) & 1 == 1;
+                let [bits, least, most] = [0x724, 0x725, 0x726].map(|address| dpcd[address] & 31);
+                let expected = Offered {
+                    is_enhanced: bit(2, 7),
+                    has_alternate_seed: bit(0xd, 0),
+                    training_wait: (dpcd[0xe] & 7).to_bits(),
+                    has_rate_table: dpcd[0x700] >= 3,
+                    has_rate_index: index < 8,
+                    rate_index: if index < 8 { index as u8 } else { 0 }.to_bits(),
+                    has_aux_enable: bit(0x701, 2),
+                    has_backlight_mode: bit(0x701, 2) || bit(0x702, 1),
+                    needs_aux_dimming: bit(0x702, 1) && !bit(0x702, 0),
+                    has_two_brightness_bytes: bit(0x702, 2),
+                    brightness_bits: bits
+                        .max(least)
+                        .min(if most == 0 { 31 } else { most })
+                        .to_bits(),
+                };
+                assert_eq!(block.offered.val(), expected);
+                assert_eq!(
+                    block.is_capable.val(),
+                    dpcd[2] & 31 >= 2 && (dpcd[1] >= code || index < 8)
+                );
+            }
+        }
+    }
+}

@@ -88,4 +88,31 @@ mod tests {
             assert_eq!(codes.len(), 264);
         }
     }
+
+    #[test]
+    fn data_never_runs_to_six_equal_bits_or_makes_a_comma_and_only_six_bytes_take_the_alternate_7()
+    {
+        let codes = Vec::from_iter(table().take(K.into()));
+        let wire = |code: &Code, is_positive| {
+            if is_positive { code.at_positive } else { code.at_negative }.to_u32()
+        };
+        for (is_positive, alternates) in [(false, [0xf1, 0xf2, 0xf4]), (true, [0xeb, 0xed, 0xee])] {
+            for (byte, first) in codes.iter().enumerate() {
+                let is_alternate = matches!(wire(first, is_positive) >> 6, 0b1110 | 0b0001);
+                assert_eq!(is_alternate, alternates.contains(&byte), "{byte:#x}");
+                for second in &codes {
+                    let both =
+                        wire(first, is_positive) | wire(second, is_positive ^ first.flips) << 10;
+                    assert!(
+                        (0..15).all(|at| !matches!((both >> at) & 0x3f, 0 | 0x3f)),
+                        "{both:020b}"
+                    );
+                    assert!(
+                        (0..14).all(|at| !matches!((both >> at) & 0x7f, 0x7c | 0x03)),
+                        "{both:020b}"
+                    );
+                }
+            }
+        }
+    }
 }

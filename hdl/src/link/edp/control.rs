@@ -180,3 +180,69 @@ impl Logic for EdpControl {
             self.status.val().replace_bit(state_bit::EDP_BACKLIGHT, self.bl_en.val());
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixture::edp_plan;
+
+    #[test]
+    fn no_pin_is_high_without_its_supply_and_a_failed_link_keeps_the_panel_off() {
+        let (plan, mut rng) = (edp_plan("lanes = 2"), fastrand::Rng::with_seed(1));
+        let mut block = EdpControl::new(&plan, plan.edp().unwrap());
+        for _ in 0..2000 {
+            // Only this block's own logic is evaluated, on random outputs from its registers and child blocks.
+            let mut pick = |flag: &mut bool| {
+                *flag = rng.bool();
+                *flag
+            };
+            let vdd = pick(&mut block.power.vdd_en.next);
+            let vled = pick(&mut block.power.vled_en.next);
+            let pwm = pick(&mut block.power.bl_pwm.next);
+            let enable = pick(&mut block.power.bl_en.next);
+            let wanted = pick(&mut block.power.video_wanted.next);
+            let clock = pick(&mut block.power.clock_good.next);
+            let aux = pick(&mut block.trainer.is_driving_aux.next);
+            let lanes = pick(&mut block.trainer.are_lanes_on.next);
+            let up = pick(&mut block.trainer.controls.next.is_up);
+            let failed = pick(&mut block.trainer.has_failed.next);
+            let off = pick(&mut block.trainer.is_off.next);
+            let running = pick(&mut block.running_sync.sig_out.next);
+            let steady = pick(&mut block.steady_picture.delayed.next);
+            let cut = pick(&mut block.aux_backlight.is_cut.next);
+            let reset = pick(&mut block.touch_reset.delayed.next);
+            let touch = pick(&mut block.touch_enable.delayed.next);
+            let answer = pick(&mut block.answer.q.next);
+            let given_up = pick(&mut block.is_given_up.q.next);
+            let request = pick(&mut block.request.next);
+            let (failure, is_lit) = (rng.u8(..8), enable && steady && !cut);
+            block.trainer.failure.next = failure.to_bits();
+            block.request.update_all();
+            block.update();
+            for (row, (found, expected)) in [
+                (block.aux_enabled.val(), vdd && aux),
+                (block.lanes_enabled.val(), vdd && lanes),
+                (block.touch_reset_n.val(), vdd && reset),
+                (block.touch_en.val(), vdd && touch),
+                (block.vled_en.val(), vled && !cut),
+                (block.bl_pwm.val(), pwm && !cut),
+                (block.bl_en.val(), is_lit),
+                (block.answer.d.next, !off && (answer || running || failed)),
+                (block.is_given_up.d.next, failed || (given_up && request)),
+                (block.aux_backlight.request.next, request && !given_up),
+                (block.trainer.is_wanted.next, wanted || running),
+                (block.steady_picture.level.next, up && running),
+                (block.touch_reset.level.next, wanted),
+            ]
+            .into_iter()
+            .enumerate()
+            {
+                assert_eq!(found, expected, "row {row}");
+            }
+            let status = [is_lit, up, vdd, clock, request]
+                .iter()
+                .fold(failure, |high, bit| 2 * high + u8::from(*bit));
+            assert_eq!(block.status.val().to_u8(), status);
+        }
+    }
+}

@@ -118,3 +118,89 @@ impl Logic for DriveLevels {
         self.pre_emphasis.next = self.pre_emphasis_level.q.val();
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::common::stepping::{cycle, settle};
+    use crate::fixture::edp_plan;
+
+    #[test]
+    fn the_drive_follows_the_panel_within_its_limits_until_training_passes_or_runs_out() {
+        let mut transceivers = edp_plan("lanes = 1").edp().unwrap().transceivers;
+        let (mut rng, mut endings) =
+            (fastrand::Rng::with_seed(1), std::collections::BTreeSet::new());
+        for (most_swing, most_emphasis) in (0..16u8).map(|both| (both / 4, both % 4)) {
+            (transceivers.most_swing, transceivers.most_pre_emphasis) = (most_swing, most_emphasis);
+            let mut block = DriveLevels::new(transceivers);
+            for training in 0..60 {
+                block.restart.next = true;
+                cycle(&mut block, |block| &mut block.clock);
+                block.restart.next = false;
+                let (lock_after, wavers) = ([0, 3, 99][training % 3], training % 10 == 2);
+                let (mut is_equalising, mut swing, mut emphasis) = (false, 0u8, 0u8);
+                let (mut tries, mut all_tries, mut wanted_swing) = (0, 0, 0);
+                let mut ending = None;
+                while ending.is_none() {
+                    if wavers {
+                        wanted_swing = swing ^ 1;
+                    } else if rng.u8(..6) == 0 {
+                        wanted_swing = rng.u8(..4);
+                    }
+                    let has_clock = all_tries >= lock_after && rng.u8(..16) > 0;
+                    let (is_equalised, wanted_emphasis) =
+                        (has_clock && rng.u8(..8) == 0, rng.u8(..4));
+                    block.status.next = LaneStatus {
+                        has_clock,
+                        is_equalised,
+                        wanted_swing: wanted_swing.to_bits(),
+                        wanted_pre_emphasis: wanted_emphasis.to_bits(),
+                    };
+                    block.is_judging.next = rng.u8(..4) > 0;
+                    settle(&mut block);
+                    let is_emphasis_spent = emphasis == most_emphasis.min(3 - swing);
+                    let setting = swing
+                        + 4 * u8::from(swing == most_swing)
+                        + 8 * emphasis
+                        + 32 * u8::from(is_emphasis_spent);
+                    assert_eq!(block.lane_setting.val().to_u8(), setting);
+                    assert_eq!(
+                        (block.swing.val().to_u8(), block.pre_emphasis.val().to_u8()),
+                        (swing, emphasis)
+                    );
+                    assert_eq!(block.is_equalising.val(), is_equalising);
+
+                    match (block.is_judging.val(), is_equalising, has_clock) {
+                        (false, ..) => {}
+                        (_, false, true) => (is_equalising, tries) = (true, 0),
+                        _ if is_equalised => ending = Some("passed"),
+                        _ => {
+                            let new_swing = wanted_swing.min(most_swing);
+                            all_tries += 1;
+                            tries = if is_equalising || new_swing == swing { tries + 1 } else { 0 };
+                            ending = match is_equalising {
+                                true if !has_clock => Some("clock lost"),
+                                true => (tries == 6).then_some("six readings"),
+                                false if swing == 3 => Some("highest swing"),
+                                false if all_tries == 80 => Some("80 readings"),
+                                false => (tries == 5).then_some("five at one swing"),
+                            };
+                            swing = new_swing;
+                            emphasis = wanted_emphasis.min(most_emphasis).min(3 - swing);
+                        }
+                    }
+                    let verdict =
+                        ending.map_or((false, false), |why| (why == "passed", why != "passed"));
+                    assert_eq!(
+                        (block.has_passed.val(), block.has_failed.val()),
+                        verdict,
+                        "{ending:?}"
+                    );
+                    cycle(&mut block, |block| &mut block.clock);
+                }
+                endings.extend(ending);
+            }
+        }
+        assert_eq!(endings.len(), 6, "{endings:?}");
+    }
+}

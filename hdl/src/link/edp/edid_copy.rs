@@ -94,3 +94,55 @@ impl Logic for EdidCopy {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::common::stepping::cycle;
+    use crate::fixture::edp_plan;
+
+    #[test]
+    fn each_part_is_answered_for_only_once_its_last_byte_has_been_read() {
+        let mut block = EdidCopy::new(&edp_plan("lanes = 2").edp().unwrap().link);
+        // Each row reads more bytes, and says whether the EDID, the capabilities and the rates are then whole.
+        for (is_edid_byte, offsets, [has_edid, has_capabilities, has_rates]) in [
+            (false, 0..15u8, [false, false, false]),
+            (false, 15..16, [false, true, false]),
+            (false, 16..31, [false, true, false]),
+            (false, 31..32, [false, true, true]),
+            (true, 0..127, [false, true, true]),
+            (true, 127..128, [true, true, true]),
+            (false, 0..2, [true, false, false]),
+        ] {
+            block.is_edid_byte.next = is_edid_byte;
+            for offset in offsets {
+                let value = if is_edid_byte { offset } else { 0x80 + offset };
+                block.read.next =
+                    EdidByte { value: value.to_bits(), offset: offset.to_bits(), is_new: true };
+                cycle(&mut block, |block| &mut block.clock);
+            }
+            block.read.next = EdidByte::default();
+            for address in (0..0x40u8).chain(0xc0..=0xff) {
+                let is_asked = address < 0x40;
+                block.question.next =
+                    Question { address: address.to_bits(), is_asked, ..Question::default() };
+                cycle(&mut block, |block| &mut block.clock);
+                let pair = |first: u8| u16::from_be_bytes([first, first + 1]);
+                let value = match address {
+                    0..0x40 if has_edid => Some(pair(2 * address)),
+                    0xc0..0xc8 if has_capabilities => Some(pair(0x80 + 2 * (address - 0xc0))),
+                    0xc8..0xd0 if has_rates => Some(pair(0x90 + 2 * (address - 0xc8))),
+                    0xff => Some(0x0a02),
+                    _ => None,
+                };
+                let expected = Answer {
+                    value: value.unwrap_or(edid_failure::NOT_READ as u16).to_bits(),
+                    has_failed: value.is_none(),
+                    is_ready: is_asked,
+                    is_register: value.is_some() && !is_asked,
+                };
+                assert_eq!(block.answer.val(), expected, "at {address:#x}");
+            }
+        }
+    }
+}

@@ -103,3 +103,36 @@ fn attributes(stream: &EdpStream, mode: &Mode, is_paced: bool) -> [[u16; 3]; 4] 
     ]
     .map(|group| group.map(|field| field as u16))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixture::edp_plan;
+
+    #[test]
+    fn the_attributes_of_1080p_on_two_lanes_are_the_references() {
+        let plan = edp_plan("lanes = 2, colour_bits = 8");
+        let (mut stream, mut mode) = (*plan.edp().unwrap(), *plan.mode());
+        stream.line_symbols = 3996;
+        for (axis, sizes) in
+            [(&mut mode.horizontal, [1920, 88, 44, 148]), (&mut mode.vertical, [1080, 4, 5, 36])]
+        {
+            [axis.active, axis.front_porch, axis.sync, axis.back_porch] = sizes;
+            axis.sync_positive = true;
+        }
+        let sent = |mode: &Mode, lane, is_paced| {
+            let symbols = after_start(Line::BlankWithAttributes, &stream, mode, lane, is_paced);
+            assert_eq!((&symbols[6..8], &symbols[26..]), (&[SS, SS][..], &[SE][..]));
+            Vec::from_iter(symbols[8..26].iter().map(|symbol| format!("{symbol:02x}"))).join(" ")
+        };
+        // As decoded from a simulation of hamsternz/DisplayPort_Verilog.
+        assert_eq!(sent(&mode, 0, false), "00 46 78 08 98 04 65 00 2c 00 46 78 07 80 04 38 00 00");
+        assert_eq!(sent(&mode, 1, false), "00 46 78 00 c0 00 29 00 05 00 46 78 00 80 00 21 00 00");
+        // An active-low sync sets its top bit, and a stream that follows live video is asynchronous.
+        mode.vertical.sync_positive = false;
+        assert_eq!(
+            sent(&mode, 1, true),
+            "00 101 100 00 c0 00 29 80 05 00 101 100 00 80 00 20 00 00"
+        );
+    }
+}

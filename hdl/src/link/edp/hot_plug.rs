@@ -64,8 +64,8 @@ mod tests {
             (interrupts, was_unplugged)
         };
         assert_eq!(
-            [249, 250, 2000, 2002].map(after_low_for),
-            [(0, false), (1, false), (1, false), (0, true)]
+            [249, 250, 2000, 2001, 2002].map(after_low_for),
+            [(0, false), (1, false), (1, false), (1, false), (0, true)]
         );
     }
 }

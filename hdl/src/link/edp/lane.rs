@@ -141,3 +141,24 @@ impl Logic for LaneEncoder {
         self.word.next = self.codes.val();
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixture::edp_plan;
+
+    #[test]
+    fn mvid_replaces_its_placeholders_in_either_symbol_and_nothing_else() {
+        let plan = edp_plan("lanes = 1");
+        let mut block = LaneEncoder::new(plan.edp().unwrap(), plan.mode(), 0, true);
+        block.mvid[0].next = 0x4779.into();
+        let others = (0..codes::K).chain([codes::BS, codes::SR, codes::BF, codes::SS, codes::SE]);
+        for (symbol, sent) in
+            others.map(|symbol| (symbol, symbol)).chain([(0x100, 0x79), (0x101, 0x47)])
+        {
+            block.header.q.next = Word { first: symbol.to_bits(), second: symbol.to_bits() };
+            block.take_inputs();
+            assert_eq!(block.merged.d.next, Word { first: sent.to_bits(), second: sent.to_bits() });
+        }
+    }
+}

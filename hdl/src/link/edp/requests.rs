@@ -277,3 +277,90 @@ impl Logic for Requests {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::Stage::*;
+    use super::*;
+    use crate::common::stepping::settle;
+    use crate::fixture::edp_plan;
+
+    /// Describes a stage's request as its command, address, length and data. A `?` marks an optional request.
+    fn describe(block: &mut Requests, stage: Stage) -> String {
+        block.stage.next = stage;
+        settle(block);
+        if !block.has_request.val() {
+            return if block.is_skipped.val() { "skip" } else { "wait" }.into();
+        }
+        let (command, length) = (block.command.val().to_u8(), block.length.val().to_u8());
+        let mut text = format!("{command:x} {:03x} {length}", block.address.val().to_u16());
+        for offset in (0..length).filter(|_| command & 1 == 0) {
+            block.offset.next = offset.to_bits();
+            settle(block);
+            text += &format!(" {:02x}", block.write_byte.val().to_u8());
+        }
+        text + if block.is_optional.val() { "?" } else { "" }
+    }
+
+    #[test]
+    fn each_stage_asks_a_plain_panel_and_one_with_every_feature_for_the_right_registers() {
+        let mut block = Requests::new(&edp_plan("lanes = 2").edp().unwrap().link);
+        (block.lane_setting.next, block.edid_offset.next) = (0x29.into(), 0x30.into());
+        block.brightness.next = 0x1234.into();
+        let full = Offered {
+            is_enhanced: true,
+            has_alternate_seed: true,
+            has_rate_table: true,
+            has_rate_index: true,
+            rate_index: 5.into(),
+            has_aux_enable: true,
+            has_backlight_mode: true,
+            needs_aux_dimming: true,
+            has_two_brightness_bytes: true,
+            ..Offered::default()
+        };
+        let both = |request| [request; 2];
+        for (stage, successor, requests) in [
+            (Off, AwaitPlug, both("wait")),
+            (AwaitPlug, ReadCapabilities, both("wait")),
+            (ReadCapabilities, Wake, both("9 000 16")),
+            (Wake, ReadEdpCapabilities, both("8 600 1 01")),
+            (ReadEdpCapabilities, ReadRates, both("9 700 3?")),
+            (ReadRates, ReadBrightnessBits, ["skip", "9 010 16?"]),
+            (ReadBrightnessBits, SeekEdid, ["skip", "9 724 3"]),
+            (SeekEdid, ReadEdid, both("4 050 1 30?")),
+            (ReadEdid, ReadEdid, both("5 050 16?")),
+            (CloseEdid, Darken, both("1 050 0?")),
+            (Darken, SetLink, ["skip", "8 720 1 00"]),
+            (SetLink, SetRateIndex, ["8 100 2 0a 02", "8 101 1 82"]),
+            (SetRateIndex, SetCoding, ["skip", "8 115 1 05"]),
+            (SetCoding, SetSeed, both("8 107 2 00 01")),
+            (SetSeed, SetPattern, ["skip", "8 10a 1 01"]),
+            (SetPattern, Settle, ["8 102 3 21 29 29", "8 102 3 22 29 29"]),
+            (Settle, ReadStatus, both("wait")),
+            (ReadStatus, Judge, both("9 200 8")),
+            (Judge, SetPattern, both("wait")),
+            (EndTraining, Idle, both("8 102 1 00")),
+            (Idle, SetBrightness, both("wait")),
+            (SetBrightness, Up, ["skip", "8 721 3 02 12 34"]),
+            (Up, Poll, both("wait")),
+            (Light, Up, both("8 720 1 01")),
+            (Poll, Recheck, both("9 200 8")),
+            (Recheck, Darken, both("wait")),
+            (Abandon, SetLink, both("8 102 1 00?")),
+            (Failed, Off, both("wait")),
+            (Closing, Off, both("wait")),
+        ] {
+            for (offered, request) in [Offered::default(), full].into_iter().zip(requests) {
+                (block.offered.next, block.is_equalising.next) = (offered, offered == full);
+                assert_eq!(describe(&mut block, stage), request, "{stage:?}");
+                let is_up = matches!(stage, SetBrightness | Up | Light | Poll | Recheck);
+                assert_eq!((block.successor.val(), block.is_link_up.val()), (successor, is_up));
+            }
+        }
+        block.offered.next.has_two_brightness_bytes = false;
+        assert!(describe(&mut block, SetBrightness).starts_with("8 721 3 02 34"));
+        block.offered.next.needs_aux_dimming = false;
+        assert_eq!(describe(&mut block, SetBrightness), "8 721 1 00");
+    }
+}

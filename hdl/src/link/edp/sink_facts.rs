@@ -171,3 +171,96 @@ impl Logic for SinkFacts {
             & self.size_differs.q.val();
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::common::stepping::{cycle, settle};
+    use crate::fixture::edp_plan;
+
+    /// Feeds one read, with an idle clock after each byte. Returns the offset and value of each byte that is kept.
+    fn read(block: &mut SinkFacts, stage: Stage, start: u16, bytes: &[u8]) -> Vec<(u8, u8)> {
+        let mut kept = Vec::new();
+        block.stage.next = stage;
+        for (address, byte) in (start..).zip(bytes) {
+            for (has_byte, value) in [(true, *byte), (false, !*byte)] {
+                (block.address.next, block.value.next) = (address.to_bits(), value.to_bits());
+                block.has_byte.next = has_byte;
+                settle(block);
+                let EdidByte { offset, value, is_new } = block.kept_byte.val();
+                kept.extend(is_new.then_some((offset.to_u8(), value.to_u8())));
+                cycle(block, |block| &mut block.clock);
+            }
+        }
+        kept
+    }
+
+    #[test]
+    fn the_status_is_the_worst_and_the_wish_the_highest_of_the_lanes_in_use() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for lanes in [1, 2, 4] {
+            let plan = edp_plan(&format!("lanes = {lanes}"));
+            let mut block = SinkFacts::new(&plan.edp().unwrap().link, plan.mode());
+            for _ in 0..400 {
+                let mut bytes: [u8; 8] = std::array::from_fn(|_| rng.u8(..));
+                for byte in &mut bytes[2..5] {
+                    *byte |= [0, 0x11, 0x77, 0x77][rng.usize(..4)];
+                }
+                assert_eq!(read(&mut block, Stage::Poll, 0x200, &bytes), []);
+                let nibbles = |at: usize| {
+                    (0..lanes).map(move |lane: usize| (bytes[at + lane / 2] >> (lane % 2 * 4)) & 15)
+                };
+                let expected = LaneStatus {
+                    has_clock: nibbles(2).all(|flags| flags & 1 == 1),
+                    is_equalised: nibbles(2).all(|flags| flags & 7 == 7) && bytes[4] & 1 == 1,
+                    wanted_swing: nibbles(6).map(|wish| wish % 4).max().unwrap().to_bits(),
+                    wanted_pre_emphasis: nibbles(6).map(|wish| wish / 4).max().unwrap().to_bits(),
+                };
+                assert_eq!(block.status.val(), expected, "{lanes} lanes: {bytes:02x?}");
+            }
+            assert_eq!(read(&mut block, Stage::ReadRates, 0x01e, &[7, 8]), [(30, 7), (31, 8)]);
+        }
+    }
+
+    #[test]
+    fn only_a_whole_and_sound_edid_with_another_width_or_height_has_another_size() {
+        let plan = edp_plan("lanes = 1");
+        let mut mode = *plan.mode();
+        (mode.horizontal.active, mode.vertical.active) = (0x556, 0x438);
+        let mut block = SinkFacts::new(&plan.edp().unwrap().link, &mode);
+        let mut has_other_size = |flips: &[(usize, u8)], sum: u8| {
+            let mut edid: [u8; 128] = std::array::from_fn(|place| 2 * place as u8);
+            (edid[0], edid[1], edid[127]) = (0, 0xff, 0);
+            edid[56..62].copy_from_slice(&[0x56, 0xa0, 0x51, 0x38, 0x24, 0x42]);
+            flips.iter().for_each(|(place, bits)| edid[*place] ^= bits);
+            edid[127] = edid.iter().fold(sum, |rest, byte| rest.wrapping_sub(*byte));
+            read(&mut block, Stage::Wake, 0x600, &[0]);
+            for (offset, bytes) in (0..128u8).step_by(16).zip(edid.chunks(16)) {
+                assert_eq!(
+                    (block.edid_offset.val().to_u8(), block.has_other_size.val()),
+                    (offset, false)
+                );
+                // A garbled read breaks off, and starts again.
+                read(&mut block, Stage::ReadEdid, 0x50, &[0x33; 14]);
+                let kept = read(&mut block, Stage::ReadEdid, 0x50, bytes);
+                assert_eq!(kept, Vec::from_iter((offset..).zip(bytes.iter().copied())));
+                block.has_succeeded.next = true;
+                cycle(&mut block, |block| &mut block.clock);
+                block.has_succeeded.next = false;
+            }
+            block.has_other_size.val()
+        };
+        for (place, size_bits) in (55..).zip([0, 0xff, 0, 0xf0, 0xff, 0, 0xf0, 0]) {
+            for bit in [0x01, 0x08, 0x10, 0x80] {
+                assert_eq!(
+                    has_other_size(&[(place, bit)], 0),
+                    size_bits & bit != 0,
+                    "{place} {bit}"
+                );
+            }
+        }
+        assert!(has_other_size(&[(58, 0x10), (59, 1), (61, 0x10)], 0));
+        assert!(!has_other_size(&[(56, 1)], 1), "a wrong checksum");
+        assert!(!has_other_size(&[(56, 1), (1, 0xff)], 0), "a wrong header");
+    }
+}

@@ -287,3 +287,191 @@ impl Logic for Trainer {
         self.is_lighting.next = self.stage.q.val() == Stage::Light;
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::LinkFailure::*;
+    use crate::common::stepping::settle;
+    use crate::link::edp::requests::{Requests, Stage::*};
+
+    #[rustfmt::skip]
+const STAGES: [Stage; 29] = [
+        Off, AwaitPlug, ReadCapabilities, Wake, ReadEdpCapabilities, ReadRates, ReadBrightnessBits,
+        SeekEdid, ReadEdid, CloseEdid, Darken, SetLink, SetRateIndex, SetCoding, SetSeed, SetPattern,
+        Settle, ReadStatus, Judge, EndTraining, Idle, SetBrightness, Up, Light, Poll, Recheck,
+        Abandon, Failed, Closing,
+    ];
+
+    /// Puts the trainer in `stage` with random inputs, registers and news from its child blocks, and evaluates the
+    /// trainer's own logic once.
+    fn shuffle(block: &mut Trainer, stage: Stage, rng: &mut fastrand::Rng) {
+        for input in [&mut block.is_wanted, &mut block.clock_good, &mut block.is_plugged] {
+            input.next = rng.u8(..6) > 0;
+            input.update_all();
+        }
+        for input in [
+            &mut block.tick,
+            &mut block.is_interrupting,
+            &mut block.is_light_wanted,
+            &mut block.may_be_lit,
+        ] {
+            input.next = rng.bool();
+            input.update_all();
+        }
+        let Trainer { sink, drive, sent, .. } = block;
+        let (status, offered) = (&mut sink.status.next, &mut sink.offered.next);
+        for flag in [
+            &mut block.has_begun.q.next,
+            &mut block.was_interrupted.q.next,
+            &mut block.lanes_on.q.next,
+            &mut sent.q.next.is_up,
+            &mut sent.q.next.is_trained,
+            &mut status.has_clock,
+            &mut status.is_equalised,
+            &mut offered.has_aux_enable,
+            &mut sink.is_capable.next,
+            &mut sink.has_other_size.next,
+            &mut sink.is_edid_whole.next,
+            &mut drive.has_passed.next,
+            &mut drive.has_failed.next,
+        ] {
+            *flag = rng.bool();
+        }
+        let mut requests = Requests::default();
+        (requests.stage.next, requests.offered.next) = (stage, *offered);
+        settle(&mut requests);
+        let has_request = requests.has_request.val();
+        let (is_over, has_failed) = (has_request && rng.bool(), has_request && rng.bool());
+        sink.successor.next = requests.successor.val();
+        sink.progress.next = Progress {
+            is_link_up: requests.is_link_up.val(),
+            has_request,
+            is_skipped: requests.is_skipped.val(),
+            is_optional: requests.is_optional.val(),
+            is_sending: has_request && !is_over && rng.bool(),
+            is_busy: false,
+            is_over,
+            has_failed,
+            was_answered: rng.bool(),
+            has_lost_place: rng.bool(),
+        };
+        block.stage.q.next = stage;
+        block.waits.wait_us.next = 77.into();
+        block.timer_us.q.next = rng.u8(..3).to_bits();
+        block.retries.q.next = rng.u8(7..=9).to_bits();
+        block.reason.q.next = (rng.u8(..2) * NoEqualisation as u8).to_bits();
+        block.update();
+    }
+
+    #[test]
+    fn each_stage_ends_when_its_work_is_done_unless_a_shutdown_or_an_unplugging_comes_first() {
+        let (mut block, mut rng) = (Trainer::default(), fastrand::Rng::with_seed(1));
+        for stage in STAGES.repeat(2000) {
+            shuffle(&mut block, stage, &mut rng);
+            let Trainer { sink, drive, .. } = &block;
+            let (request, status) = (sink.progress.val(), sink.status.val());
+            let (is_wanted, is_plugged) = (block.is_wanted.val(), block.is_plugged.val());
+            let (has_begun, timer_us) = (block.has_begun.q.val(), block.timer_us.q.val().to_u32());
+            let (retries, reason) = (block.retries.q.val().to_u8(), block.reason.q.val().to_u8());
+            let (was_up, was_interrupted) =
+                (block.sent.q.val().is_up, block.was_interrupted.q.val());
+            let has_waited = has_begun && timer_us == 0;
+            let switch = match (block.may_be_lit.val(), block.is_light_wanted.val()) {
+                (true, false) => Some(Darken),
+                (false, true) if sink.offered.val().has_aux_enable => Some(Light),
+                _ => None,
+            };
+            let seeks_again = request.has_lost_place && retries < 9;
+            let is_done = match stage {
+                Off => is_wanted,
+                Failed => !is_wanted,
+                AwaitPlug => is_plugged || has_waited,
+                Judge | Recheck => true,
+                Up => switch.is_some() || has_waited || was_interrupted,
+                _ if request.has_request => has_begun && request.is_over,
+                _ => has_waited || request.is_skipped,
+            };
+            let failure = match stage {
+                _ if !is_done => None,
+                AwaitPlug if !is_plugged => Some(NoHotPlug),
+                CloseEdid if !sink.is_capable.val() => Some(TooSlow),
+                CloseEdid if sink.has_other_size.val() => Some(WrongSize),
+                Abandon if reason != 0 => Some(NoEqualisation),
+                _ if request.is_optional || !request.has_failed => None,
+                _ => Some(if request.was_answered { Refused } else { NoAnswer }),
+            };
+            let may_break_off = !matches!(stage, Off | Failed | Closing) && !request.is_sending;
+            let next = match stage {
+                _ if !block.clock_good.val() => Some(Off),
+                _ if may_break_off && !is_wanted => Some(Closing),
+                _ if may_break_off && !is_plugged && stage != AwaitPlug => Some(AwaitPlug),
+                _ if !is_done => None,
+                _ if failure.is_some() => Some(Failed),
+                ReadEdid if seeks_again => Some(SeekEdid),
+                SeekEdid | ReadEdid if request.has_failed => Some(CloseEdid),
+                ReadEdid if sink.is_edid_whole.val() => Some(CloseEdid),
+                Darken if was_up && status.is_equalised => Some(Up),
+                Judge if drive.has_passed.val() => Some(EndTraining),
+                Judge if drive.has_failed.val() => Some(Abandon),
+                Up if switch.is_some() => switch,
+                Recheck if status.is_equalised => Some(SetBrightness),
+                _ => Some(sink.successor.val()),
+            };
+            assert_eq!(block.stage.d.next, next.unwrap_or(stage), "{stage:?} {request:?}");
+            assert_eq!(block.has_begun.d.next, next.is_none(), "{stage:?} {request:?}");
+
+            let is_abandoned = stage == Judge && !drive.has_passed.val() && drive.has_failed.val();
+            let last_straw = if status.has_clock { NoEqualisation } else { NoClockRecovery };
+            let failure = failure.or((is_abandoned && retries == 9).then_some(last_straw));
+            let reason =
+                failure.map_or(if stage == AwaitPlug { 0 } else { reason }, |why| why as u8);
+            let retries = match stage {
+                AwaitPlug | CloseEdid | Idle => 0,
+                ReadEdid if is_done && seeks_again => retries + 1,
+                ReadEdid if is_done && !request.has_failed && !sink.is_edid_whole.val() => 0,
+                _ => retries + u8::from(is_abandoned),
+            };
+            let timer_us =
+                if has_begun { timer_us.saturating_sub(block.tick.val().into()) } else { 77 };
+            assert_eq!(
+                (
+                    block.reason.d.next.to_u8(),
+                    block.retries.d.next.to_u8(),
+                    block.timer_us.d.next.to_u32()
+                ),
+                (reason, retries, timer_us),
+                "{stage:?} {request:?}"
+            );
+            let is_interrupt_kept = was_interrupted && (stage != Up || switch.is_some());
+            let are_lanes_kept =
+                block.lanes_on.q.val() && !matches!(stage, Off | AwaitPlug | Failed);
+            for (row, (found, expected)) in [
+                (block.was_interrupted.d.next, block.is_interrupting.val() || is_interrupt_kept),
+                (block.lanes_on.d.next, stage == SetLink || are_lanes_kept),
+                (
+                    block.sent.d.next.is_trained,
+                    stage == Idle || (stage != SetLink && block.sent.q.val().is_trained),
+                ),
+                (
+                    block.sent.d.next.is_up,
+                    if stage == Darken { was_up } else { request.is_link_up },
+                ),
+                (
+                    block.has_darkened.val(),
+                    stage == Darken && has_begun && request.is_over && !request.has_failed,
+                ),
+                (block.sink.may_give_up.next, has_waited),
+                (block.is_off.val(), stage == Off),
+                (block.has_failed.val(), stage == Failed),
+                (block.is_edid_byte.val(), stage == ReadEdid),
+                (block.is_lighting.val(), stage == Light),
+            ]
+            .into_iter()
+            .enumerate()
+            {
+                assert_eq!(found, expected, "row {row} in {stage:?} {request:?}");
+            }
+        }
+    }
+}

@@ -75,3 +75,37 @@ impl Logic for Waits {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::common::stepping::settle;
+    use crate::fixture::edp_plan;
+
+    #[test]
+    fn each_stage_waits_for_its_own_time() {
+        // Five idle patterns of 8192 symbols take 151.7 us at HBR and 252.8 us at RBR. A wait's first tick may come at once.
+        for (rate, idle_us) in [("hbr", 153), ("rbr", 254)] {
+            let plan = edp_plan(&format!("lanes = 2, rate = '{rate}'"));
+            let mut block = Waits::new(&plan, &plan.edp().unwrap().link);
+            for (stage, training_wait, is_equalising, retries, wait_us) in [
+                (Stage::AwaitPlug, 0, false, 0, plan.delays().hpd_timeout_us),
+                (Stage::ReadCapabilities, 0, false, 0, 220_000),
+                (Stage::Wake, 0, false, 0, 220_000),
+                (Stage::Settle, 0, false, 0, 101),
+                (Stage::Settle, 0, true, 0, 401),
+                (Stage::Settle, 0, false, 9, 101 + 9 * 512),
+                (Stage::Settle, 1, false, 0, 4096),
+                (Stage::Settle, 4, true, 2, 4 * 4096 + 2 * 512),
+                (Stage::Idle, 0, false, 0, idle_us),
+                (Stage::Up, 0, false, 0, 100_000),
+                (Stage::Closing, 0, false, 0, 401),
+            ] {
+                (block.stage.next, block.training_wait.next) = (stage, bits(training_wait));
+                (block.is_equalising.next, block.retries.next) = (is_equalising, bits(retries));
+                settle(&mut block);
+                assert_eq!(block.wait_us.val().to_u32(), wait_us, "{stage:?}");
+            }
+        }
+    }
+}
