@@ -71,3 +71,34 @@ pub fn block_bytes(tag: u8, number: u16, data: &[u8]) -> Vec<u8> {
     }
     bytes
 }
+
+/// Returns a plan for the test panel `brief.toml`, with another pixel clock.
+pub fn clocked_plan(clock_mhz: f64) -> Plan {
+    plan_of(&BRIEF.replace("70 MHz", &format!("{clock_mhz} MHz")))
+}
+
+/// Encodes a command, whose `mark` is `0xf9`, or a reply, whose mark is `0xfa`. This follows `docs/protocol.md`.
+pub fn frame_bytes(mark: u8, command: u32, value: u32) -> Vec<u8> {
+    let word = command << 24 | value;
+    let bits = (0..28).rev().map(|bit| (word >> bit & 1) as u16);
+    let crc = bits.fold(u16::MAX, |crc, bit| crc << 1 ^ (0x1021 * (crc >> 15 ^ bit)));
+    let all = u64::from(word) << 16 | u64::from(crc);
+    let nibbles = (0..11).rev().map(|nibble| 0x80 | (all >> (4 * nibble) & 15) as u8);
+    [mark].into_iter().chain(nibbles).collect()
+}
+
+/// Sends `bytes` on a serial line at eight clocks a bit, waits as long as a reply takes, and returns what came back.
+/// `clock` runs one clock with the given level on the design's input, and returns the level of its output.
+pub fn exchange(bytes: &[u8], clock: impl FnMut(bool) -> bool) -> Vec<u8> {
+    let sent = bytes
+        .iter()
+        .flat_map(|byte| (0..10).map(move |bit| (0x200 | u16::from(*byte) << 1) >> bit & 1 == 1));
+    let levels = [true; 2].into_iter().chain(sent).chain([true; 140]).flat_map(|level| [level; 8]);
+    let heard: Vec<bool> = levels.map(clock).collect();
+    let (mut rest, mut reply) = (&heard[..], Vec::new());
+    while let Some(start) = rest.iter().position(|level| !level) {
+        reply.push((0..8).map(|bit| u8::from(rest[start + 12 + 8 * bit]) << bit).sum());
+        rest = &rest[start + 76..];
+    }
+    reply
+}

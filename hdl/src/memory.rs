@@ -7,6 +7,8 @@ mod falling_register;
 mod psram;
 mod sdram;
 mod self_test;
+#[cfg(test)]
+mod tests;
 
 use paneldrive_spec::MemoryKind;
 

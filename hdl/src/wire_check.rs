@@ -4,6 +4,8 @@ mod detector;
 mod guard;
 mod order;
 mod pairs;
+#[cfg(test)]
+mod tests;
 
 use paneldrive_spec::{Panel, Plan};
 

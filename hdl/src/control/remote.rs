@@ -3,6 +3,8 @@
 
 pub mod ddc;
 pub mod frames;
+#[cfg(test)]
+mod tests;
 
 use paneldrive_spec::Plan;
 

@@ -245,4 +245,23 @@ mod tests {
                 .all(|(number, ..)| *number != 1)
         );
     }
+
+    #[test]
+    fn with_two_pixels_a_beat_a_line_ends_at_its_last_pair_and_both_are_marked() {
+        let mut input = StreamInput::<48, 50>::new((6, 2));
+        for beat in 0..60u64 {
+            (input.tvalid.next, input.tdata.next) = (beat < 6, (beat << 24 | 7).to_bits());
+            (input.tuser.next, input.tlast.next) = (beat == 0, beat % 3 == 2);
+            cycle(&mut input, |block| &mut block.stream_clock);
+            cycle(&mut input, |block| &mut block.clock);
+        }
+        // The stream has no second picture.
+        for beat in 0..7u64 {
+            let (x, y) = ((beat % 3 * 2).to_bits(), (beat / 3 % 2).to_bits());
+            input.asked.next = Position { x, y, active: true, ..Position::default() };
+            cycle(&mut input, |block| &mut block.clock);
+            let wanted = if beat < 6 { (beat << 24 | 7, false) } else { (0xff00_ffff_00ff, true) };
+            assert_eq!((input.pixels.val().to_u64(), input.fault.val()), wanted);
+        }
+    }
 }

@@ -159,3 +159,41 @@ impl Logic for StoredPicture {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixture::brief_plan;
+
+    #[test]
+    fn a_picture_is_taken_up_to_each_limit_and_no_further() {
+        let picture = |width_px, scale, colours, pixels, index| {
+            IndexedPicture::new(width_px, scale, vec![[0; 3]; colours], vec![index; pixels])
+        };
+        assert!(
+            picture(2, 4095, 256, 1 << 18, 255).is_ok() && picture(2, 1, 16, 1 << 19, 0).is_ok()
+        );
+        let refused = [
+            (2, 0, 2, 2, 0),
+            (2, 4096, 2, 2, 0),
+            (2, 1, 257, 2, 0),
+            (2, 1, 2, 0, 0),
+            (2, 1, 2, 3, 0),
+            (2, 1, 2, 2, 2),
+            (1, 1, 17, (1 << 18) + 1, 0),
+        ];
+        for (width_px, scale, colours, pixels, index) in refused {
+            assert!(picture(width_px, scale, colours, pixels, index).is_err());
+        }
+        // The panel is 5x3.
+        let fits = [(5, 3, 1), (6, 3, 1), (5, 4, 1), (1, 1, 3), (2, 1, 3), (2, 2, 2)].map(
+            |(width_px, rows, scale)| {
+                picture(width_px, scale, 2, width_px as usize * rows, 0)
+                    .unwrap()
+                    .check(&brief_plan())
+                    .is_ok()
+            },
+        );
+        assert_eq!(fits, [true, false, false, true, false, false]);
+    }
+}

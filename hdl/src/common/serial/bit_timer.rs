@@ -43,3 +43,21 @@ impl Logic for BitTimer {
         self.tick.next = self.is_ticking.q.val();
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::common::stepping::cycle;
+
+    #[test]
+    fn the_timer_ticks_once_in_each_bit() {
+        for clocks in [2, 3, 4, 5, 6, 7, 16, 17, 18, 868] {
+            let mut timer = BitTimer::new(clocks);
+            let ticks = Vec::from_iter((2..=3 * clocks).filter(|_| {
+                cycle(&mut timer, |block| &mut block.clock);
+                timer.tick.val()
+            }));
+            assert_eq!(ticks, [clocks, 2 * clocks, 3 * clocks]);
+        }
+    }
+}

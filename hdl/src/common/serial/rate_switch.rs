@@ -90,3 +90,31 @@ impl Logic for RateSwitch {
         self.bit_tick.next = self.is_ticking.q.val();
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::common::stepping::cycle;
+
+    #[test]
+    fn a_new_rate_begins_at_a_start_bit_and_a_long_low_level_ends_it() {
+        let mut switch = RateSwitch::new(27.try_into().unwrap());
+        // The rate that is asked for, how long the line is then low, and the rate that results.
+        for (asked, low_us, mbaud) in
+            [(0, 1, 1), (3u8, 0, 1), (0, 1, 3), (0, 5, 3), (2, 1, 2), (0, 7, 1)]
+        {
+            let (mut steps, mut bits) = (0, 0);
+            for clock in 0..20 * 27 {
+                let time_us = clock / 27;
+                (switch.is_asked.next, switch.asked_mbaud.next) =
+                    (asked > 0 && clock == 0, asked.to_bits());
+                (switch.tick.next, switch.line.next) =
+                    (clock % 27 == 9, !(1..1 + low_us).contains(&time_us));
+                cycle(&mut switch, |block| &mut block.clock);
+                steps += u32::from(time_us >= 10 && switch.is_step.val());
+                bits += u32::from(time_us >= 10 && switch.bit_tick.val());
+            }
+            assert_eq!((steps, bits), (80 * mbaud, 10 * mbaud), "{asked} {low_us}");
+        }
+    }
+}

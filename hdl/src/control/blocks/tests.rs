@@ -1,6 +1,8 @@
+use paneldrive_spec::MemoryKind;
+
 use super::*;
 use crate::common::stepping::cycle;
-use crate::fixture::{block_bytes, brief_plan};
+use crate::fixture::{block_bytes, brief_plan, clocked_plan};
 use crate::same_in_verilog::trace::Trace;
 use crate::source::framebuffer::Framebuffer;
 
@@ -139,4 +141,32 @@ fn the_verilog_is_the_same() {
     }
     assert_eq!(bench.checked.len(), 304);
     assert_eq!(bench.trace.unwrap().first_difference(&verilog), None);
+}
+
+#[test]
+fn the_memory_register_gives_the_kind_and_the_result_of_the_test() {
+    for (kind, content) in [(MemoryKind::Sdram, 0x00d), (MemoryKind::Psram, 0x10d)] {
+        let layout = Framebuffer::new(brief_plan().panel(), None).layout();
+        let using = MemoryUse { kind, mbaud: 3, h_blanking_clocks: None, layout, scale: 1 };
+        let mut bench = Bench::new();
+        bench.blocks = bench.blocks.beside(Some(using));
+        bench.blocks.memory_health[0].next = 0x0d.into();
+        let contents = [0x95, 0x96, 0x97].map(|address| bench.access(address, 1));
+        assert_eq!(contents, [Some((128, false)), Some((content, false)), None]);
+    }
+}
+
+#[test]
+fn only_a_rate_up_to_the_fastest_is_taken_and_other_accesses_keep_the_acknowledgements() {
+    let (plan, mut bench) = (clocked_plan(17.0), Bench::new());
+    bench.blocks = Blocks::new(&plan, Some(Framebuffer::new(plan.panel(), None).layout()));
+    // A block may come twice, and the host's own label is left alone by other blocks.
+    for (number, data) in [(0xfffe, [0x80, 0, 0xab, 0xcd]), (0xfffc, [1, 2, 3, 4])] {
+        bench.send(&block_bytes(5 << 3 | 1, number, &data));
+    }
+    bench.wait(12);
+    let taken = [0, 1, 2, 3, 4, 6].map(|rate| bench.access(0x91, rate).unwrap());
+    assert_eq!(taken, [false, true, true, false, false, true].map(|is_taken| (2, is_taken)));
+    assert_eq!(bench.access(0x92, 1), Some((0xabcd, false)));
+    assert_eq!(bench.access(0x90, 5), Some((0x0502, false)));
 }
