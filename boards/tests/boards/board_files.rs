@@ -204,3 +204,132 @@ fn a_pin_at_another_voltage_than_its_bank_gets_the_fix_for_its_kind() {
         assert!(error.to_string().contains(fix), "{error}");
     }
 }
+
+/// Checks that `outcome` has exactly one mistake for each of `words`, in order. Each mistake reads `line: message`.
+#[track_caller]
+fn assert_mistakes<T>(outcome: Result<T, BoardError>, words: &[&str]) {
+    let mut found = Vec::new();
+    if let Err(first @ BoardError::Invalid { further, .. }) = &outcome {
+        for error in [first].into_iter().chain(further) {
+            let BoardError::Invalid { line, message, .. } = error else { panic!("{error}") };
+            found.push(format!("{line}: {message}"));
+        }
+    }
+    let is_same = found.iter().zip(words).all(|(found, words)| found.contains(words));
+    assert!(is_same && found.len() == words.len(), "{found:#?} is not {words:?}");
+}
+
+#[test]
+fn each_broken_line_is_reported_but_not_what_only_follows_from_it() {
+    for (text, words) in [
+        ("a =\nb = 1\nc = é\n", &["1: this is not valid", "3: this is not valid"][..]),
+        ("a = 1\na = 2\nb =\n", &["2: this is not valid TOML: duplicate", "3: this is not"]),
+        ("a =\u{a0}1\nb =\n", &["1: this line has a no-break", "2: this is not"]),
+        ("[a]\nx = 1\n[b\nx = 1\n", &["3: this is not"]),
+        ("a = [1\nb = 2\nc =\n", &["2: this is not"]),
+        ("a 1\nb = [1\nc = 2\n", &["1: this is not"]),
+        ("a =\n\0", &["2: this line is not UTF-8"]),
+        ("a = 1", &["1: a board file starts with"]),
+        ("a = 1\nformat = 2", &["2: this file is in format 2"]),
+        (&"a =\n".repeat(101), &["this is not"; 100]),
+    ] {
+        assert_mistakes(Board::from_toml(text, ""), words);
+    }
+}
+
+#[test]
+fn a_bad_or_missing_entry_is_reported_once_and_hides_no_other_mistake() {
+    let (cu, evn) = ("alchitry-cu", "ecp5-evn");
+    let (vdd, source) = ("vdd = \"A10\"", "source = ");
+    for (name, changes, words) in [
+        (cu, &[("package =", "#")][..], &["missing field `package`; add it"][..]),
+        (cu, &[("format = 1", ""), ("hs =", "x =")], &["starts with", "field `x`"]),
+        (cu, &[("title =", "x = 1\ny =")], &["has format, name, title", "`y`; take it out"]),
+        (cu, &[("hs =", "x ="), ("vs =", "y =")], &["field `x`", "field `y`"]),
+        (cu, &[(vdd, "vdd = true"), ("\"A11\"", "\"J1\"")], &["a ball is a name", "used twice"]),
+        (cu, &[(vdd, ""), ("vled =", "#")], &["missing field `vdd`", "missing field `vled`"]),
+        (cu, &[(", frequency = \"100 MHz\"", "")], &["missing field `frequency`"]),
+        (cu, &[("\"100 MHz\"", "\"0 MHz\"")], &["MHz"]),
+        (cu, &[("B5 = \"A10\"", "B5 = true")], &["a ball is a name"]),
+        (cu, &[(vdd, "vdd = \"M11\""), (source, "#")], &["on no header", "field `source`"]),
+        (cu, &[(source, "source = \" \" #")], &["say where"]),
+        (cu, &[(vdd, "vdd = \"Z9\"")], &["no I/O ball"]),
+        (cu, &[("\"CB132\"", "\"CB133\"")], &["CT256"]),
+        (cu, &[("\"alchitry-cu\"", "\"9a-b_c.d\"")], &[]),
+        (cu, &[("\"alchitry-cu\"", "\"-a\"")], &["start with a letter"]),
+        (cu, &[("\"alchitry-cu\"", "\"a/b\"")], &["start with a letter"]),
+        (evn, &[("lanes = [", "lanes = 1 #")], &["invalid type"]),
+        (evn, &[("\"SMA J9\" =", "X = \"Z9\"\n\"SMA J9\" =")], &["no I/O ball"]),
+        (evn, &[(", [\"W17\", \"W18\"]]", "]")], &["1, 2 or 4 lanes", "W17", "W18"]),
+    ] {
+        assert_mistakes(crate::video_in::edited(name, changes), words);
+    }
+}
+
+#[test]
+fn a_ball_is_shared_only_by_signals_that_no_design_has_together() {
+    let (cu, tang) = ("alchitry-cu", "tang-nano-9k");
+    for (name, from, to, words) in [
+        (cu, "de = \"J12\"", "de = \"D3\"", &[][..]),
+        (cu, "de = \"J12\"", "de = \"E1\"", &["already lvds_d2_p"]),
+        (cu, "vdd = \"A10\"", "vdd = \"D3\"", &["already lvds_d3_p"]),
+        (tang, "de = 40", "de = 36", &["already ddc_scl"]),
+        (tang, "de = 36", "de = 40", &[]),
+        (tang, "de = 36", "de = 77", &["already vdd_en"]),
+        (tang, "de = 36", "de = 35", &["already rgb_clock"]),
+        (tang, "balls = [79, ", "balls = [68, 79, ", &["may list only"]),
+    ] {
+        assert_mistakes(edited(name, from, to), words);
+    }
+}
+
+#[test]
+fn a_pair_may_be_reversed_only_on_plain_pads_and_a_wrong_one_names_its_partners() {
+    let (cu, evn) = ("alchitry-cu", "ecp5-evn");
+    for (name, from, to, words) in [
+        (cu, "\"J1\", \"J3\"", "\"J3\", \"J1\"", &[][..]),
+        (evn, "\"A4\", \"A5\"", "\"A5\", \"A4\"", &["its plus leg is A4; exchange them"]),
+        (cu, "\"J1\", \"J3\"", "\"J1\", \"M1\"", &["J1's partner is J3, on A"]),
+        (cu, "\"J1\", \"J3\"", "\"J3\", \"M1\"", &["J3's partner is J1, on A"]),
+    ] {
+        assert_mistakes(edited(name, from, to), words);
+    }
+}
+
+#[test]
+fn an_input_sets_its_banks_supply_only_if_it_is_video_or_is_given_one() {
+    for (name, from, to, words) in [
+        ("ecp5-evn", "rx = \"P2\"", "rx = \"C5\"", &[][..]),
+        (
+            "alchitry-cu",
+            "\"low\" }",
+            "\"low\" }, { balls = [\"M1\"], active = \"low\", supply = \"1.8 V\" }",
+            &["give these buttons `supply = \"3.3 V\"`"],
+        ),
+        (
+            "alchitry-cu",
+            "de = \"J12\"",
+            "de = \"M1\"\ndivided = { balls = [\"M1\"], supply = \"1.8 V\" }",
+            &["take it out of `divided`"],
+        ),
+        ("alchitry-cu", "\"B22, ", "\"b4 and 5; ", &["header pin B5 leads to the I/O ball A10"]),
+    ] {
+        assert_mistakes(edited(name, from, to).and_then(|board| board.check_safe()), words);
+    }
+}
+
+#[test]
+fn a_note_needs_its_with_and_must_lack_its_without() {
+    let panel = Panel::find("b133xw04").unwrap();
+    for (keys, is_shown) in [
+        ("with = 'lvds'\nwithout = 'edp'", true),
+        ("with = 'lvds'\nwithout = 'd2'", false),
+        ("with = 'd3'\nwithout = 'edp'", false),
+        ("with = 'ccfl'", false),
+        ("without = 'video_in'", true),
+    ] {
+        let note = format!("[[notes]]\ntext = 'Mind this.'\n{keys}\n[[notes]]");
+        let wiring = Wiring::new(&panel, &edited("alchitry-cu", "[[notes]]", &note).unwrap());
+        assert_eq!(wiring.unwrap().notes().concat().contains("Mind this."), is_shown, "{keys}");
+    }
+}

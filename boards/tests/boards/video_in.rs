@@ -1,11 +1,11 @@
 //! The pins of the video input.
 
 use paneldrive_boards::{Board, BoardError, VideoWiringError, Wiring};
-use paneldrive_spec::{Lane, Panel};
+use paneldrive_spec::{BoardLimits, Lane, Panel};
 
 const ONE_LINK: [Lane; 4] = [Lane::Clock, Lane::D0, Lane::D1, Lane::D2];
 
-fn edited(name: &str, changes: &[(&str, &str)]) -> Result<Board, BoardError> {
+pub fn edited(name: &str, changes: &[(&str, &str)]) -> Result<Board, BoardError> {
     let mut text = Board::find(name).unwrap().toml().to_owned();
     for (from, to) in changes {
         assert!(text.contains(from), "{from}");
@@ -138,4 +138,28 @@ fn the_source_is_drawn_and_warned_of_only_with_live_video() {
     let edp = Wiring::with_video_in(&Panel::find("b133han04").unwrap(), &board, 6);
     assert!(edp.unwrap().to_svg().contains("JP8-27"));
     assert!(wiring("alchitry-cu", 7).unwrap_err().to_string().contains("6 or 8 bits"));
+}
+
+#[test]
+fn the_colours_are_equally_wide_or_five_six_and_five() {
+    let with_widths = |widths: [usize; 3]| {
+        let mut text = Board::all()[0].toml().to_owned();
+        for (key, width) in ["\nred = [", "\ngreen = [", "\nblue = ["].into_iter().zip(widths) {
+            let (before, balls) = text.split_once(key).unwrap();
+            text = format!("{before}{key}{}", balls.splitn(9 - width, ", ").last().unwrap());
+        }
+        Board::from_toml(&text, "").ok()
+    };
+    let depth = |widths| with_widths(widths)?.video_input_depth_bits(&ONE_LINK).ok();
+    assert_eq!([[5; 3], [5, 6, 5], [6; 3], [8; 3]].map(depth), [15, 16, 18, 24].map(Some));
+    assert_eq!([[5, 5, 6], [5, 6, 6], [5, 8, 5], [6, 5, 6], [7; 3]].map(with_widths), [None; 5]);
+}
+
+#[test]
+fn a_ball_of_edp_limits_the_input_only_beside_edp() {
+    let board = edited("ecp5-evn", &[("red = [\"P16\"", "red = [\"L4\"")]).unwrap();
+    assert_eq!(board.video_input_bits(&ONE_LINK), Ok(8));
+    assert!(board.video_input_bits(&[]).unwrap_err().starts_with("this panel needs hpd,"));
+    // The DDC bus is not used beside eDP.
+    assert_eq!(Board::find("tang-nano-9k").unwrap().video_input_bits(&[]), Ok(6));
 }

@@ -289,3 +289,81 @@ impl<'a> Diagnosis<'a> {
         best
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Board;
+    use crate::wire_check::Checklist;
+
+    fn checklist() -> Checklist {
+        let panel = paneldrive_spec::Panel::find("b133xw04").unwrap();
+        Checklist::new(&panel, &Board::find("alchitry-cu").unwrap(), 69_047_619).unwrap()
+    }
+
+    #[test]
+    fn a_reversed_plug_must_explain_two_thirds_of_six_misfits_on_three_pins() {
+        let (Checklist { plug, steps, .. }, readings) = (checklist(), Readings::default());
+        let mut diagnosis = Diagnosis::new(&plug, &steps, &readings);
+        let unwired = Fault::Open((0..plug.pin_count).collect());
+        let adapters =
+            [diagnosis.with(&[]), diagnosis.with(&[Fault::Mirrored]), diagnosis.with(&[unwired])];
+        // For each pin that has one: a reading that fits just these of the sound, reversed and unwired adapters.
+        let fitting = |wanted: [bool; 3]| {
+            let source = &adapters[usize::from(wanted[1])];
+            let on_pin = |pin| {
+                let probes = (0..steps.len()).map(|step| Probe { step, spot: Spot::Point(pin) });
+                let reading = |probe| Evidence {
+                    probe,
+                    less: None,
+                    volts: diagnosis.expectation.of(source, probe).middle(),
+                };
+                probes.map(reading).find(|it| {
+                    adapters.each_ref().map(|adapter| diagnosis.expectation.fits(adapter, it))
+                        == wanted
+                })
+            };
+            Vec::from_iter((0..plug.pin_count).filter_map(on_pin))
+        };
+        let [telling, dead, contrary] =
+            [[false, true, false], [false, true, true], [true, false, false]].map(fitting);
+        let wild = Evidence { volts: 50.0, ..telling[0] };
+        for (explained, wild_count, contrary_count, is_reversed) in [
+            (telling[..6].to_vec(), 0, 0, true),
+            (telling[..5].to_vec(), 0, 0, false),
+            (telling[..3].repeat(2), 0, 0, true),
+            (telling[..2].repeat(3), 0, 0, false),
+            (dead[..6].to_vec(), 0, 0, false),
+            (telling[..6].to_vec(), 3, 0, true),
+            (telling[..5].to_vec(), 3, 0, false),
+            (telling[..6].repeat(2), 0, 1, true),
+            (telling[..6].repeat(2), 0, 2, false),
+        ] {
+            diagnosis.evidence =
+                [&explained, &vec![wild; wild_count], &contrary[..contrary_count]].concat();
+            let expected = is_reversed.then(|| vec![Fault::Mirrored]);
+            assert!(
+                diagnosis.whole_plug() == expected,
+                "{} {wild_count} {contrary_count}",
+                explained.len()
+            );
+        }
+    }
+
+    #[test]
+    fn a_wrong_level_is_the_rails_or_a_supplys_or_backlight_inputs_above_300_mv() {
+        let (Checklist { plug, steps, .. }, readings) = (checklist(), Readings::default());
+        let diagnosis = Diagnosis::new(&plug, &steps, &readings);
+        for (net, volts, is_level) in [
+            (Net::Rail, 0.0, true),
+            (Net::Vdd, 0.3, false),
+            (Net::Vdd, 0.301, true),
+            (Net::Pwm, 1.0, true),
+            (Net::Ground, 1.0, false),
+        ] {
+            let probe = Probe { step: 0, spot: Spot::Point(plug.points_of(net)[0]) };
+            let found = diagnosis.wrong_level(&Evidence { probe, less: None, volts });
+            assert!(found == is_level.then_some(Fault::Level(net, volts)), "{volts}");
+        }
+    }
+}

@@ -31,3 +31,6 @@ pub fn model(verilog: &str) -> Option<String> {
     let graph = Graph::of(&module)?;
     writer::class(&graph, &groups::of(&graph))
 }
+
+#[cfg(test)]
+mod tests;

@@ -129,3 +129,6 @@ fn to_verilog(top: Module) -> Result<String, Refusal> {
     fs::read_to_string(scratch.path().join("netlist.v"))
         .map_err(|_| Refusal::Foreign(format!("has a netlist that Yosys cannot read: {cause}")))
 }
+
+#[cfg(test)]
+mod tests;

@@ -98,4 +98,27 @@ mod tests {
         );
         assert_eq!((&*cell.kind, cell.parameters["INIT"].text()), ("LUT4", "0000111100000000"));
     }
+
+    #[test]
+    fn a_signal_is_later_for_each_load_each_lut_and_a_block_ram() {
+        // Net 2 comes through LUTs of 900 + 30 + 625 ps each. Net 3 has loads of 30 ps each, or comes from a RAM in 3 ns.
+        for (luts, loads, kind, latest) in [
+            (0, 1, "DFF", 3),
+            (0, 0, "DFF", 2),
+            (1, 60, "DFF", 2),
+            (1, 0, "SDPB", 3),
+            (2, 0, "SDPB", 2),
+            (2, 3, "SDPB", 2),
+            (2, 4, "SDPB", 3),
+        ] {
+            let (mut top, mut source) = (Module::default(), Cell::new(kind));
+            source.connect("Q", Direction::Output, vec![Bit::Net(3)]);
+            source.connect("D", Direction::Input, vec![Bit::Net(3); loads]);
+            let chain = [lut("10", &[5], 2), lut("10", &[6], 5)].into_iter().take(luts);
+            let cells = [lut("1000", &[2, 3], 4), source].into_iter().chain(chain);
+            top.cells.extend(cells.enumerate().map(|(index, cell)| (index.to_string(), cell)));
+            put_late_signals_on_fast_inputs(&mut top);
+            assert_eq!(top.cells["0"].bit("I3"), Some(Bit::Net(latest)), "{luts} {loads} {kind}");
+        }
+    }
 }

@@ -257,6 +257,11 @@ impl Remote<'_> {
 
 #[cfg(test)]
 mod tests {
+    use std::cell::Cell;
+    use std::io::{self, Read, Write};
+
+    use paneldrive_hdl::protocol::{design, frame, identity};
+
     use super::*;
 
     #[test]
@@ -285,6 +290,50 @@ mod tests {
                 good_blocks,
             );
             assert_eq!(load.most_words, after, "{before}, {good_blocks:#b}");
+        }
+    }
+
+    /// A board that answers with its identity until it is unplugged.
+    struct Line<'a>(&'a Cell<bool>, Vec<u8>);
+
+    impl Write for Line<'_> {
+        fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+            self.1 = frames::command(command::IDENTITY, identity(3, design::LVDS));
+            self.1[0] = frame::REPLY_MARK as u8;
+            Ok(bytes.len())
+        }
+
+        fn flush(&mut self) -> io::Result<()> {
+            Ok(())
+        }
+    }
+
+    impl Read for Line<'_> {
+        fn read(&mut self, mut buffer: &mut [u8]) -> io::Result<usize> {
+            if self.0.get() {
+                return Err(io::ErrorKind::BrokenPipe.into());
+            }
+            buffer.write(&std::mem::take(&mut self.1))
+        }
+    }
+
+    #[test]
+    fn sending_pauses_at_24_groups_or_12000_bytes_without_a_reply() {
+        // A group has eight blocks with 10 bytes of framing each, and a query of 12 bytes. So 176 bytes make 1500.
+        for (data_bytes, groups) in [(2, 24), (174, 9), (176, 8)] {
+            let encode = |range: Range<usize>, _| {
+                Some(Block {
+                    number: 0,
+                    data: vec![0; data_bytes],
+                    covers: range.start..range.start + 1,
+                })
+            };
+            let (is_unplugged, mut flying, all) = (Cell::new(false), VecDeque::new(), 0..1000);
+            let mut remote = Remote::over(Line(&is_unplugged, Vec::new()), "").unwrap();
+            is_unplugged.set(true);
+            let mut load = Load::new(&[all], &encode);
+            remote.keep_window_full(&mut load, &mut flying, false, &mut |_| {}).unwrap_err();
+            assert!(flying.iter().map(|group| group.number).eq(1..=groups), "{data_bytes}");
         }
     }
 }

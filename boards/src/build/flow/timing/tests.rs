@@ -160,3 +160,39 @@ fn only_the_crossings_that_the_design_has_get_a_budget() {
     (clocks.has_memory, clocks.all[0].domain) = (true, Bit);
     assert_eq!([clocks.budget_ns(Pins, Pixel), clocks.budget_ns(Word, Pins)], [Some(10.0), None]);
 }
+
+#[test]
+fn setup_takes_the_slowest_data_and_earliest_clock_and_hold_the_reverse() {
+    let sdf = r#"(TIMESCALE 1ps)
+        (INTERCONNECT pll/O a/CLK (100:150:200))
+        (INTERCONNECT pll/O b/CLK (300:310:320) (380:390:400))
+        (INTERCONNECT a/Q lut/A (10:15:20))
+        (INTERCONNECT a/Q lut/B (1000:1500:2000))
+        (INTERCONNECT lut/O b/D (30:35:40))
+        (INTERCONNECT a/Q pad/I (50:50:50))
+        (INTERCONNECT a/Q pad/OUTPUT_CLK (9000:9000:9000))
+        (INTERCONNECT a/Q pad/RESET (9000:9000:9000))
+        (INSTANCE a)
+        (IOPATH CLK Q (500:550:600))
+        (SETUPHOLD (posedge D) (posedge CLK) (0:0:0) (0:0:0))
+        (INSTANCE lut)
+        (IOPATH A O (1:1:2))
+        (IOPATH B O (1:1:2))
+        (INSTANCE b)
+        (SETUPHOLD (posedge D) (posedge CLK) (7:8:9) (3:4:5))
+        (CELLTYPE "OVIDEO")
+        (INSTANCE pad)"#;
+    let worst = |sdf: &str, to| {
+        let it = paths::worst(&Graph::of(sdf).unwrap(), Domain::Bit)[&(Domain::Bit, to)];
+        [it.path_ps, it.setup_ps, it.hold_ps]
+    };
+    let (slowest_ps, fastest_ps) = (600.0 + 2000.0 + 2.0 + 40.0 + 9.0, 500.0 + 10.0 + 1.0 + 30.0);
+    let (setup_ps, hold_ps) = (200.0 + slowest_ps - 300.0, 400.0 + 5.0 - 100.0 - fastest_ps);
+    assert_eq!(worst(sdf, Domain::Bit), [slowest_ps, setup_ps, hold_ps]);
+    let falling = sdf.replace("(posedge CLK) (7", "(negedge CLK) (7");
+    assert_eq!(worst(&falling, Domain::Bit), [slowest_ps, 2.0 * setup_ps, f64::MIN]);
+    assert_eq!(worst(sdf, Domain::Pins), [650.0, 850.0, -650.0]);
+    assert_eq!(Graph::of(sdf).unwrap().path_starts(), [("pll", "O")].into());
+    let tied = sdf.replace("pll/", "$PACKER_GND/");
+    assert_eq!(Graph::of(&tied).unwrap().clock_off_the_network(&[]), None);
+}
