@@ -153,7 +153,7 @@ fn report_syntax_errors(mut text: String, flaws: &mut Flaws) {
         }
         // Stop if blanking the line would not help.
         // For example, blanking a table's heading would move its keys into the previous table, as false duplicates.
-        if is_follow_on || line.trim().is_empty() || line.starts_with('[') || flaws.is_full() {
+        if is_follow_on || line.trim_start().starts_with('[') || flaws.is_full() {
             return;
         }
         text.replace_range(line_start..line_start + line.len(), &" ".repeat(line.len()));

@@ -333,3 +333,14 @@ fn a_note_needs_its_with_and_must_lack_its_without() {
         assert_eq!(wiring.unwrap().notes().concat().contains("Mind this."), is_shown, "{keys}");
     }
 }
+
+#[test]
+fn an_indented_heading_makes_no_false_duplicates() {
+    assert_mistakes(Board::from_toml("[a]\nx = 1\n  [b\nx = 1\n", ""), &["3: this is not"]);
+}
+
+#[test]
+fn a_line_of_no_break_spaces_hides_no_later_mistake() {
+    let words = ["1: this line has a no-break", "2: this is not"];
+    assert_mistakes(Board::from_toml("\u{a0}\nb 1\n", ""), &words);
+}
