@@ -126,7 +126,7 @@ fn what_cannot_be_a_panel_is_refused_in_every_format() {
     assert_refused("Day 19 20 21 22 23 24 25 26 27", "no timing was found");
     assert_refused("Modeline \"m\" 1 2 3 4 5 6 7 8 9", "gives 2x6");
     assert_refused(header(&MSTAR.replace("DCLK 70", "DCLK 7"), ""), "only 6.0 frames");
-    assert_refused(edid([70_000_000, 200, 8, 8, 8, 100, 2, 2, 2]), "gives 2948 frames");
+    assert_refused(edid([70_000_000, 200, 8, 8, 8, 200, 2, 2, 2]), "gives 1517 frames");
 }
 
 #[test]
