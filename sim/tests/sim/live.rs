@@ -65,7 +65,8 @@ pub fn assert_live(report: &Report, case: &str) {
     let failed = Vec::from_iter(failed);
     assert!(failed.is_empty(), "{case}: {failed:?}");
     for row in LIVE_ROWS {
-        assert_eq!(report.check(row).unwrap().verdict, Verdict::Pass, "{row} of {case}");
+        let verdict = report.check(row).map(|check| check.verdict);
+        assert_eq!(verdict, Some(Verdict::Pass), "{row} of {case}");
     }
 }
 
@@ -137,8 +138,8 @@ fn plan_with_line(clock_mhz: f64, width_px: u32, blanking_clocks: u32) -> Option
 pub fn pad_lines(source: &mut SourceOptions, clocks: u32) {
     let mut sent = source.asked;
     sent.horizontal.back_porch += clocks;
-    sent.pixel_clock_hz =
-        (1e3 * source.asked.line_rate_khz()) as u64 * u64::from(sent.horizontal.period());
+    sent.pixel_clock_hz = source.asked.pixel_clock_hz * u64::from(sent.horizontal.period())
+        / u64::from(source.asked.horizontal.period());
     source.sent = Some(sent);
 }
 
