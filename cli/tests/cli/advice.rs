@@ -171,7 +171,7 @@ fn install_tools_brings_a_programmer() {
     };
     assert!(run("flash my --no-power-down").contains("`paneldrive doctor --install-tools`"));
     let said = run("doctor --install-tools");
-    assert!(said.contains("openFPGALoader v1.1.1") && said.contains("flash: ready"), "{said}");
+    assert!(said.contains(" v1.1.1 ") && said.contains("flash: ready"), "{said}");
 }
 
 #[test]

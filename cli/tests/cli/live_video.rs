@@ -131,12 +131,11 @@ fn a_served_board_with_a_wrong_source_says_so_and_goes_into_standby() {
     let sandbox = small_sandbox();
     let mut served = Served::new(&sandbox, "small.toml --source rgb --source-offset 3");
     served.wait_until(|served| served.has_colour(0, 0, [130, 97, 0]));
+    // state.json may still be from before the panel came on, so the board is asked first.
+    served.wait_until(|served| served.ctl("status")["state"] == "off");
     served.wait_until(|served| served.state()["vdd_en"] == false);
-    let status = served.ctl("status");
-    assert_eq!(
-        [&status["state"], &status["input"]["state"], &status["input"]["standby"]],
-        [&json!("off"), &json!("wrong rate"), &json!(true)]
-    );
+    let input = &served.ctl("status")["input"];
+    assert_eq!([&input["state"], &input["standby"]], [&json!("wrong rate"), &json!(true)]);
     served.ctl("power on");
     served.wait_until(|served| served.state()["vdd_en"] == true);
     assert_eq!(row(&served.stop(), "wrong_notices")["verdict"], "pass");

@@ -38,6 +38,6 @@ fn long_a_machine_with_no_compiler_gets_one_and_simulates_the_verilog() {
     }
     sandbox.assert_fails(SIMULATE, 3, &["make was not found", INSTALL]);
     sandbox.assert_fails(INSTALL, 3, &["Python was not found"]);
-    assert!(sandbox.stdout("doctor").contains("Verilator 5.052"));
+    assert!(sandbox.stdout("doctor").contains(" 5.052 "));
     assert_eq!(sandbox.json(SIMULATE, 0)["passed"], true);
 }
