@@ -90,3 +90,14 @@ fn a_picture_of_any_depth_is_enlarged_in_the_middle_on_every_link() {
         Engine::new(&lvds(1), &IndexedPicture::new(1, 24, vec![[0; 3]], vec![0]).unwrap()).is_err()
     );
 }
+
+#[test]
+fn the_stream_inputs_verilog_has_its_documented_ports() {
+    let plan = slow_plan(&lvds_panel(1, 65.0, [64, 48]), &Overrides::default());
+    let verilog = paneldrive_hdl::stream_input_verilog(&plan).unwrap();
+    let ports = verilog.split_once("module top").unwrap().1.split_once(");").unwrap().0;
+    let words = Vec::from_iter(ports.split(|c: char| !c.is_alphanumeric() && c != '_'));
+    for port in "stream_clock tdata tuser tlast tvalid tready clock asked pixels fault".split(' ') {
+        assert!(words.iter().any(|word| word.starts_with(port)), "{port}: {ports}");
+    }
+}

@@ -106,6 +106,13 @@ fn a_frame_may_be_one_line_longer_and_none_may_be_lost() {
 }
 
 #[test]
+fn frames_of_the_sources_own_length_are_not_counted_as_longer() {
+    let mut judge = sound_judge();
+    show_live(&mut judge, &[440, 640, 840]);
+    assert!(row(&judge, "frame_variation").detail.unwrap().starts_with("3 live frames, 0 of"));
+}
+
+#[test]
 fn only_a_tall_picture_or_another_link_has_other_limits() {
     let limits = |lines: u32, pixels_per_clock, is_edp| {
         let mut options = small_source();
