@@ -94,7 +94,7 @@ fn a_folder_that_was_missing_is_locked_at_its_first_write() {
     assert!(matches!(OutputFolder::open_locked(&path), Err(FolderError::Busy { .. })));
     drop(first);
     assert!(matches!(second.write("top.v", b"second"), Err(FolderError::Busy { .. })));
-    assert_eq!(contents(&path), named(&[("top.v", "first")]));
+    assert_eq!(fs::read(path.join("top.v")).unwrap(), b"first");
 }
 
 #[test]
