@@ -74,7 +74,7 @@ fn status(remote: &mut Remote<'_>, output: &mut Output) -> Result<(), Error> {
     let ([h_active, v_active], [h_period, v_period], clock_hz) =
         (status.size_px, status.periods, status.pixel_clock_hz);
     let frame_rate_hz = clock_hz as f64 / f64::from(h_period * v_period);
-    let pattern = status.pattern.map_or("source".to_owned(), |pattern| pattern.to_string());
+    let pattern = status.pattern.map(|pattern| pattern.to_string());
     let link = status.is_link_up.map(|is_up| if is_up { "up" } else { "down" });
     let last_fault = status.last_fault.map(|fault| fault.to_string());
     let panel_link = remote.panel_link()?;
@@ -101,14 +101,7 @@ fn status(remote: &mut Remote<'_>, output: &mut Output) -> Result<(), Error> {
         ),
         ("frames", Some(status.frames.to_string())),
         ("brightness", status.brightness_percent.map(|percent| format!("{percent} %"))),
-        (
-            "pattern",
-            Some(
-                status
-                    .pattern
-                    .map_or("none: the design's own source".to_owned(), |_| pattern.clone()),
-            ),
-        ),
+        ("pattern", Some(pattern.as_deref().unwrap_or("none: the design's own source").to_owned())),
         (
             "frame buffer",
             layout.map(|it| {
@@ -140,7 +133,7 @@ fn status(remote: &mut Remote<'_>, output: &mut Output) -> Result<(), Error> {
         "mode": { "pixel_clock_hz": clock_hz, "h_active": h_active, "h_period": h_period, "v_active": v_active, "v_period": v_period },
         "frames": status.frames,
         "brightness_percent": status.brightness_percent,
-        "pattern": pattern,
+        "pattern": pattern.as_deref().unwrap_or("source"),
         "last_fault": last_fault,
     }));
     if let Some(layout) = layout {
