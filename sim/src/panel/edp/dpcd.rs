@@ -30,6 +30,8 @@ const EDP_BACKLIGHT_MODE_SET_REGISTER: usize = 0x721;
 const EDP_BACKLIGHT_BRIGHTNESS_MSB: usize = 0x722;
 const EDP_PWMGEN_BIT_COUNT: usize = 0x724;
 
+/// The codes for 1.62, 2.7, 5.4 and 8.1 Gb/s. Any other 8b/10b rate is chosen from the rate table.
+const LINK_BW_CODES: [u8; 4] = [0x06, 0x0a, 0x14, 0x1e];
 const RATE_TABLE_MBPS: [u16; 6] = [1620, 2160, 2430, 2700, 3240, 4320];
 
 #[derive(Clone, Default)]
@@ -82,7 +84,8 @@ impl Dpcd {
                 let steps = u16::from_le_bytes([self.0[entry], self.0[entry + 1]]);
                 (steps > 0).then_some(u32::from(steps) / 5)
             }
-            code => (code <= self.0[MAX_LINK_RATE]).then_some(270 * u32::from(code)),
+            code => (LINK_BW_CODES.contains(&code) && code <= self.0[MAX_LINK_RATE])
+                .then_some(270 * u32::from(code)),
         }
     }
 
@@ -128,8 +131,8 @@ mod tests {
 
     #[test]
     fn only_a_rate_that_is_offered_can_be_chosen() {
-        let by_code = [0, 6, 10, 11].map(|code| written(&[], LINK_BW_SET, &[code]).rate_mbps());
-        assert_eq!(by_code, [None, Some(1620), Some(2700), None]);
+        let by_code = [0, 6, 8, 10, 20].map(|code| written(&[], LINK_BW_SET, &[code]).rate_mbps());
+        assert_eq!(by_code, [None, Some(1620), None, Some(2700), None]);
         let by_table = [0, 3, 0x15, 6]
             .map(|entry| written(&[Quirk::RateTable], LINK_RATE_SET, &[entry]).rate_mbps());
         assert_eq!(by_table, [Some(1620), Some(2700), Some(4320), None]);

@@ -206,6 +206,8 @@ impl Registers {
                     || self.dpcd.0[LANE_COUNT_SET] & 0x1f > offered[MAX_LANE_COUNT] & 0x1f,
                 "it set more lanes or a higher rate than were offered",
             ),
+            // Linux's `phy-dp.h` lists the lane counts that DisplayPort allows.
+            (!matches!(lanes, 1 | 2 | 4), "its lane count is not 1, 2 or 4"),
             (
                 is_enhanced != (offered[MAX_LANE_COUNT] >= 0x80),
                 "its framing is not the one that was offered",
@@ -331,6 +333,7 @@ mod tests {
         assert!(fault_with("", "", 299).unwrap().contains("less than 100 us"));
         for (from, to, words) in [
             ("0a82", "1482", "higher rate"),
+            ("0a82", "0a80", "1, 2 or 4"),
             ("0a82", "0a02", "framing"),
             ("0a0001", "0a0000", "seed"),
             ("080001", "080000", "8b/10b"),
@@ -470,15 +473,15 @@ mod tests {
     }
 
     #[test]
-    fn one_lane_more_than_is_offered_is_a_fault() {
-        for (quirks, offered) in [(&[][..], 2), (&[Quirk::OwnLinkOnly], 4)] {
-            let faults = [offered, offered + 1].map(|lanes| {
+    fn three_lanes_or_more_than_are_offered_are_a_fault() {
+        for (quirks, allowed) in [(&[][..], &[1, 2][..]), (&[Quirk::OwnLinkOnly], &[1, 2, 4])] {
+            let accepted = (1..=5).filter(|lanes| {
                 let mut registers = registers(quirks);
                 let requests = format!("800100010a8{lanes} 8001080001 80010a0001 8001020021");
                 ask(&mut registers, 0, &requests, &Lanes::default(), 0);
-                registers.faults.count
+                registers.faults.count == 0
             });
-            assert_eq!(faults, [0, 1], "{offered}");
+            assert_eq!(Vec::from_iter(accepted), allowed);
         }
     }
 }
