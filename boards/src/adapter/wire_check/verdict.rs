@@ -122,7 +122,7 @@ impl Checklist {
         Verdict { passed, readings: rows, faults, duty, notes }
     }
 
-    /// Warns of a supply that suits the panel but is too high for the load switch that `wiring` names.
+    /// Warns of a supply that may suit the panel but is too high for the load switch that `wiring` names.
     /// It is not a fault, because the adapter may have another switch.
     fn overloaded_switches(&self, readings: &Readings) -> impl Iterator<Item = String> {
         [Net::Vdd, Net::Vled].into_iter().filter_map(|net| {
@@ -130,7 +130,8 @@ impl Checklist {
             let is_on_net = |probe: &Probe| matches!(probe.spot, Spot::Point(point) if points.contains(&point));
             let probes = self.probes_with(readings).into_iter().filter(is_on_net);
             let volts = probes.filter_map(|probe| readings.volts(probe)).reduce(f64::max)?;
-            (volts > switch.input_volts[1] && volts <= self.plug.supply_volts(net)?[1]).then(|| {
+            let may_suit_panel = self.plug.supply_volts(net).is_none_or(|[_, most]| volts <= most);
+            (volts > switch.input_volts[1] && may_suit_panel).then(|| {
                 format!(
                     "WARNING: {} is at {volts} V, and a {} takes at most {} V. Lower the supply, unless you fitted a switch that is rated for it.",
                     net_name(net), switch.part_number, switch.input_volts[1]

@@ -128,6 +128,14 @@ fn a_supply_that_suits_the_panel_but_not_the_load_switch_passes_with_a_warning()
 }
 
 #[test]
+fn the_load_switchs_warning_does_not_need_the_panels_limits() {
+    let mut bench = Bench::imported("1366x768@60", "led-40");
+    bench.feed("VLED", 19.5);
+    let notes = bench.sandbox.json(&bench.measure(false), 1)["notes"].to_string();
+    assert!(notes.contains("TPS22810DBVR takes at most 18 V"), "{notes}");
+}
+
+#[test]
 fn a_low_supply_is_not_a_short_and_a_short_is_not_a_low_supply() {
     let mut bench = Bench::of_b133xw04(TANG);
     bench.feed("VLED", 5.0);
