@@ -75,6 +75,15 @@ fn a_row_with_no_axis_stays_with_its_own_though_the_other_axis_is_nearer() {
 }
 
 #[test]
+fn a_remark_about_min_or_max_does_not_start_a_new_table() {
+    let row = "  Vertical display period";
+    for remark in ["Never go beyond Min or Max.", "Both min and max are inclusive."] {
+        let panel = read(changed(row, &format!("  {remark}\n{row}")));
+        assert_eq!(panel.toml(), read(SHEET).toml(), "{remark}");
+    }
+}
+
+#[test]
 fn a_whole_sheet_gives_its_link_limits_supplies_and_pins_whatever_parts_its_cells() {
     let with_tabs = |line: &str| {
         let starts = [28, 37, 46, 55, 64, 71].into_iter().filter(|at| *at < line.len());

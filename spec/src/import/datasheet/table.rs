@@ -186,10 +186,11 @@ impl Heading {
         }
         let unit = tokens.iter().find_map(|token| unit(token.text.split_once(['(', '['])?.1));
         // Reject prose that mentions "min" and "max". A real heading has no figures, and at most one other word
-        // between its column names.
+        // between its column names, which is not "and" or "or".
         let span = sets[0].first()?.1.span[0]..sets[0].last()?.1.span[0];
         let between = tokens.iter().filter(|token| span.contains(&token.span[0]));
         let is_heading = sets[0].len() + usize::from(unit.is_some()) > 1
+            && !between.clone().any(|token| matches!(&*token.text, "and" | "or"))
             && between.filter(|token| !token.text.starts_with(['(', '[', '.'])).count()
                 <= sets[0].len()
             && !tokens.iter().any(|token| token.text.starts_with(|c: char| c.is_ascii_digit()));
