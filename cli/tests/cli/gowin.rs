@@ -38,7 +38,7 @@ fn build(sandbox: &Sandbox, line: &str) -> Value {
 
 /// Builds with a nextpnr that runs the shell command `before` first, and leaves its last layout as `layout`.
 fn build_through(sandbox: &Sandbox, line: &str, before: &str) -> Value {
-    install_builders(board().builders(), |_| {}).unwrap();
+    install_builders(&[board().builders(), board().unpackers()].concat(), |_| {}).unwrap();
     let (nextpnr, copy) = (Tool::NextpnrGowin.locate().unwrap(), sandbox.path("layout"));
     let run =
         format!("{} \"$@\" && cp $(ls *.layout | tail -n 1) {}", nextpnr.display(), copy.display());

@@ -255,8 +255,9 @@ fn long_both_panel_sizes_close_timing_and_pass_verify() {
     let sandbox = Sandbox::new();
     for (board, _) in BOARDS {
         for panel in ["b133ew01", "b133xw04"] {
-            let line =
-                format!("build {panel} --board {board} --source framebuffer --no-sim --out my");
+            let line = format!(
+                "build {panel} --board {board} --source framebuffer --install-tools --no-sim --out my"
+            );
             assert!(sandbox.json_with_tools(&line, 0)["memory_window"].is_object());
             assert_memory_and_pixels_passed(&sandbox.json_with_tools("verify my", 0));
         }

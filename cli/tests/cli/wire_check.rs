@@ -98,7 +98,9 @@ fn a_blank_or_partial_file_does_not_pass_and_a_bad_line_is_pointed_at() {
 fn builds(board: &str) -> Sandbox {
     let sandbox = Sandbox::new();
     let built = sandbox.json_with_tools(
-        &format!("build b133xw04 --board {board} --mode edid --wire-check --out check"),
+        &format!(
+            "build b133xw04 --board {board} --mode edid --wire-check --install-tools --out check"
+        ),
         0,
     );
     for clock in built["clocks"].as_array().unwrap() {
