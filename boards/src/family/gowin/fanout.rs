@@ -18,6 +18,10 @@ const MOST_ROUNDS: usize = 16;
 const FIRST_COPY_NET: u32 = 1 << 25;
 
 pub fn split_nets(top: &mut Module) {
+    // Each output gets its buffer later, and that is one more load on the original net.
+    let outputs = top.ports.values().filter(|port| port.direction == Direction::Output);
+    let pads = Vec::from_iter(outputs.flat_map(|port| port.bits.clone()));
+    let with_pads = |net: Bit, loads: usize| loads + pads.iter().filter(|pad| **pad == net).count();
     for _ in 0..MOST_ROUNDS {
         let (mut drivers, mut loads) = (BTreeMap::new(), BTreeMap::<_, Vec<_>>::new());
         for (name, cell) in &top.cells {
@@ -36,7 +40,7 @@ pub fn split_nets(top: &mut Module) {
         }
         loads.retain(|net, loads| {
             let is_constant = |name: &String| ["VCC", "GND"].contains(&&*top.cells[name].kind);
-            LONG_WIRE_LOADS.contains(&loads.len())
+            LONG_WIRE_LOADS.contains(&with_pads(*net, loads.len()))
                 && drivers.get(net).is_some_and(|it| !is_constant(it))
         });
         if loads.is_empty() {
@@ -45,8 +49,8 @@ pub fn split_nets(top: &mut Module) {
         for (net, loads) in loads {
             // Split the loads into groups that are too small for a long wire. The loads are sorted by name, so each group
             // tends to stay within one module.
-            let share = loads.len().div_ceil(loads.len().div_ceil(LONG_WIRE_LOADS.start() - 1));
-            for share in loads.chunks(share).skip(1) {
+            let groups = with_pads(net, loads.len()).div_ceil(LONG_WIRE_LOADS.start() - 1);
+            for share in loads.chunks(loads.len().div_ceil(groups)).skip(1) {
                 let new_net = add_copy(top, net, &drivers);
                 for (load, port, index) in share {
                     let bits = top.cells.get_mut(load).and_then(|it| it.connections.get_mut(port));
@@ -88,8 +92,12 @@ mod tests {
     use super::*;
 
     /// Runs `split_nets` on a cell of type `kind` with `load_count` loads. Returns the type and fanout of each driver.
-    fn drivers_after_split(kind: &str, load_count: u32) -> Vec<(String, usize)> {
+    fn drivers_after_split(kind: &str, load_count: u32, has_pad: bool) -> Vec<(String, usize)> {
         let mut top = Module::default();
+        if has_pad {
+            top.ports =
+                serde_json::from_str(r#"{"led": {"direction": "output", "bits": [2]}}"#).unwrap();
+        }
         for index in 0..=load_count {
             let mut cell = Cell::new(if index == 0 { kind } else { "LOAD" });
             let (port, way) =
@@ -105,11 +113,23 @@ mod tests {
     }
 
     #[test]
+    fn an_output_pad_counts_as_a_load() {
+        let of = |loads| ("DFFE".to_owned(), loads);
+        assert_eq!(drivers_after_split("DFFE", 9, true), [of(9)]);
+        assert_eq!(drivers_after_split("DFFE", 10, true), [of(5), of(5)]);
+        assert_eq!(drivers_after_split("DFFE", 19, true), [of(5), of(9), of(5)]);
+        assert_eq!(drivers_after_split("DFFE", 50, true), [of(50)]);
+    }
+
+    #[test]
     fn only_nets_that_could_get_a_long_wire_are_split() {
         let of = |kind: &str, loads| (kind.to_owned(), loads);
-        assert_eq!(drivers_after_split("DFFE", 10), [of("DFFE", 10)]);
-        assert_eq!(drivers_after_split("DFFE", 21), [of("DFFE", 7), of("DFFE", 7), of("DFFE", 7)]);
-        assert_eq!(drivers_after_split("SDPB", 11), [of("SDPB", 6), of("LUT1", 5)]);
-        assert_eq!(drivers_after_split("DFFE", 51), [of("DFFE", 51)]);
+        assert_eq!(drivers_after_split("DFFE", 10, false), [of("DFFE", 10)]);
+        assert_eq!(
+            drivers_after_split("DFFE", 21, false),
+            [of("DFFE", 7), of("DFFE", 7), of("DFFE", 7)]
+        );
+        assert_eq!(drivers_after_split("SDPB", 11, false), [of("SDPB", 6), of("LUT1", 5)]);
+        assert_eq!(drivers_after_split("DFFE", 51, false), [of("DFFE", 51)]);
     }
 }
