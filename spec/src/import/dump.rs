@@ -11,7 +11,6 @@ use regex::Captures;
 
 use super::pattern::regex;
 use crate::panel::edid::{BLOCK_BYTES, HEADER, VERSION_BYTE, announced_bytes, checksum_flaw};
-use words::READINGS;
 
 const MOST_EDIDS: usize = 400;
 
@@ -48,9 +47,7 @@ pub fn find_in_text(text: &str) -> Dumps {
     let plain = text.replace("\\n", " \n").replace("\\r", "  ").replace("\\t", "  ");
     let mut views = vec![plain.clone(), without_comments(&plain), without_record_frames(&plain)];
     views.dedup();
-    let by_words = views
-        .iter()
-        .flat_map(|view| READINGS.iter().flat_map(|reading| rows::find(view, *reading)));
+    let by_words = views.iter().flat_map(|view| rows::find(view));
 
     let mut best = BTreeMap::<usize, Vec<u8>>::new();
     for (offset, bytes) in by_words.chain(encoded::find(text)) {

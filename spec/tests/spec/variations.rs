@@ -103,11 +103,12 @@ fn a_decoded_timing_stands_in_for_a_dump_that_is_cut_short() {
 }
 
 #[test]
-fn an_edid_table_reads_in_decimal_or_with_a_cell_on_each_line() {
+fn an_edid_table_reads_in_decimal_with_two_addresses_or_with_a_cell_on_each_line() {
     let bytes = edid(WXGA);
     type Row = fn((usize, &u8)) -> String;
-    let rows: [Row; 2] = [
+    let rows: [Row; 3] = [
         |(at, byte)| format!("{at}\tSome field\t{byte}\n"),
+        |(at, byte)| format!("{at}\t{at:02X}\tSome field\t{byte:02X}\tnote 12\n"),
         |(at, byte)| format!("{at}\n{at:02X}\nSome field\n{byte:02X}\n"),
     ];
     for row in rows {

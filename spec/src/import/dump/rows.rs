@@ -1,6 +1,6 @@
 //! Reading a dump row by row from its EDID header. Handles offset columns, text columns, and `*` for repeated rows.
 
-use super::words::{Notation, Reading, Run, words};
+use super::words::{Notation, READINGS, Reading, Run, words};
 use crate::import::pattern::regex;
 use crate::panel::edid::{BLOCK_BYTES, announced_bytes};
 
@@ -29,16 +29,24 @@ struct Row<'a> {
     address: Option<&'a str>,
 }
 
-/// Returns the offset of each EDID header in `text`, with the bytes decoded from that header onwards.
-pub fn find(text: &str, reading: Reading) -> Vec<(usize, Vec<u8>)> {
-    let lines: Vec<Line<'_>> = regex!(r"[^\n]*\S[^\n]*")
-        .find_iter(text)
-        .map(|line| Line {
+/// Returns the offset of each EDID header in `text` in each notation, with the bytes decoded from that header onwards.
+pub fn find(text: &str) -> Vec<(usize, Vec<u8>)> {
+    // Splitting the text is the slowest step, so the notations share it.
+    let lines = regex!(r"[^\n]*\S[^\n]*").find_iter(text);
+    let split = Vec::from_iter(lines.map(|line| (line, Vec::from_iter(words(line.as_str())))));
+    let mut found = Vec::new();
+    for reading in READINGS.into_iter().filter(|reading| reading.may_find_header(text)) {
+        let lines = Vec::from_iter(split.iter().map(|(line, words)| Line {
             offset: line.start(),
             text: line.as_str(),
-            runs: reading.runs(line.as_str()),
-        })
-        .collect();
+            runs: reading.runs(line.as_str(), words),
+        }));
+        found.extend(find_in_lines(&lines, reading));
+    }
+    found
+}
+
+fn find_in_lines(lines: &[Line<'_>], reading: Reading) -> Vec<(usize, Vec<u8>)> {
     let mut found = Vec::new();
     for (index, line) in lines.iter().enumerate() {
         let longest = line

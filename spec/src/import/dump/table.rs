@@ -18,6 +18,10 @@ type ValueReader = fn(&[&str]) -> Option<u8>;
 /// Returns candidate EDIDs. The table is parsed once for each way of picking the byte's value out of a row.
 pub fn find(text: &str) -> Vec<Vec<u8>> {
     let text = regex!(r"\b([01]{4})[ _]([01]{4})\b").replace_all(text, "$1$2");
+    // The header has six 0xff bytes, and looking for them is far faster than reading a table.
+    if regex!(r"[fF]{2}|\b0*255\b|11111111").find_iter(&text).nth(5).is_none() {
+        return Vec::new();
+    }
     let lines: Vec<Vec<&str>> = text.lines().map(words).filter(|words| !words.is_empty()).collect();
     let rows = of_single_cells(&lines).unwrap_or(lines);
     let rows: Vec<Vec<&str>> = rows.into_iter().filter(|words| words.len() > 1).collect();
@@ -123,7 +127,7 @@ fn binary(word: &str) -> Option<u8> {
 }
 
 fn hex_number(word: &str) -> Option<u8> {
-    let digits = word.trim_start_matches("0x").trim_end_matches(['h', 'H', ':']);
+    let digits = word.strip_prefix("0x").unwrap_or(word).trim_end_matches(['h', 'H', ':']);
     // Text taken from a scan often has the letter O for a zero.
     (digits.len() <= 2).then(|| u8::from_str_radix(&digits.replace('O', "0"), 16).ok())?
 }

@@ -61,10 +61,23 @@ pub fn words(line: &str) -> impl Iterator<Item = (usize, &str)> {
 }
 
 impl Reading {
-    pub fn runs(self, line: &str) -> Vec<Run<'_>> {
+    /// Whether `text` has any of an EDID header's 0xff bytes in this notation. This is far faster than decoding the text.
+    pub fn may_find_header(self, text: &str) -> bool {
+        match self.notation {
+            Notation::Hex => regex!("[fF][^0-9A-Za-z]*[fF]"),
+            Notation::UnpaddedHex | Notation::MarkedHex => regex!("[fF]{2}"),
+            Notation::Decimal => regex!(r"\b(255|65535)\b"),
+            Notation::Binary => regex!("11111111"),
+            Notation::Octal => regex!(r"\b(377|177777)\b"),
+        }
+        .is_match(text)
+    }
+
+    /// `words` are the [`words`] of `line`.
+    pub fn runs<'a>(self, line: &'a str, words: &[(usize, &'a str)]) -> Vec<Run<'a>> {
         let mut runs: Vec<Run<'_>> = Vec::new();
         let (mut word_before, mut run_end) = (None, 0);
-        for (start, word) in words(line) {
+        for &(start, word) in words {
             if let Some(digits) = self.digits(word) {
                 let after = &line[start + word.len()..];
                 match runs.last_mut() {
