@@ -131,8 +131,9 @@ mod tests {
 
     #[test]
     fn only_a_rate_that_is_offered_can_be_chosen() {
-        let by_code = [0, 6, 8, 10, 20].map(|code| written(&[], LINK_BW_SET, &[code]).rate_mbps());
-        assert_eq!(by_code, [None, Some(1620), None, Some(2700), None]);
+        let by_code =
+            [0, 6, 8, 10, 11, 20].map(|code| written(&[], LINK_BW_SET, &[code]).rate_mbps());
+        assert_eq!(by_code, [None, Some(1620), None, Some(2700), None, None]);
         let by_table = [0, 3, 0x15, 6]
             .map(|entry| written(&[Quirk::RateTable], LINK_RATE_SET, &[entry]).rate_mbps());
         assert_eq!(by_table, [Some(1620), Some(2700), Some(4320), None]);

@@ -474,14 +474,16 @@ mod tests {
 
     #[test]
     fn three_lanes_or_more_than_are_offered_are_a_fault() {
-        for (quirks, allowed) in [(&[][..], &[1, 2][..]), (&[Quirk::OwnLinkOnly], &[1, 2, 4])] {
-            let accepted = (1..=5).filter(|lanes| {
+        for (quirks, expected) in
+            [(&[][..], [0, 0, 2, 1, 1]), (&[Quirk::OwnLinkOnly], [0, 0, 1, 0, 1])]
+        {
+            let faults = [1, 2, 3, 4, 5].map(|lanes| {
                 let mut registers = registers(quirks);
                 let requests = format!("800100010a8{lanes} 8001080001 80010a0001 8001020021");
                 ask(&mut registers, 0, &requests, &Lanes::default(), 0);
-                registers.faults.count == 0
+                registers.faults.count
             });
-            assert_eq!(Vec::from_iter(accepted), allowed);
+            assert_eq!(faults, expected);
         }
     }
 }
